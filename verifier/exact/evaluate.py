@@ -1,0 +1,215 @@
+"""The meaning of the tree, on concrete data, in exact arithmetic."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+from verifier import limits
+from verifier.exact.functions import apply, arithmetic, number, on_sets, ordered
+from verifier.findings import Finding, InputError, refusal
+from verifier.tree.model import Model
+from verifier.tree.nodes import (
+    SET_OPERATORS,
+    Add,
+    Between,
+    Binary,
+    Bind,
+    Binder,
+    Call,
+    Compare,
+    Declaration,
+    Expr,
+    Fold,
+    If,
+    Interval,
+    Logic,
+    Neg,
+    Node,
+    Not,
+    Num,
+    Range,
+    Ref,
+    SetLiteral,
+    Sym,
+    Tuple,
+)
+from verifier.tree.values import (
+    Data,
+    Key,
+    Members,
+    Value,
+    as_key,
+    as_member,
+    is_number,
+    label,
+    tidy,
+)
+
+Env = dict[str, Value]
+
+
+class Undefined(InputError):
+    """An expression has no value on this data: a subscript is out of range, say."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+
+    @classmethod
+    def at(cls, node: Node, message: str, code: str = "data") -> "Undefined":
+        return cls(Finding(code, "error", message, node.span))
+
+
+class Evaluator:
+    """A model with values for its inputs and, where they are asked for, its decisions."""
+
+    def __init__(self, model: Model, data: Data, solution: Data | None = None) -> None:
+        self.model = model
+        self.tables: Data = {}
+        for name, declaration in model.quantities.items():
+            given = {"input": data, "decision": solution or {}}.get(declaration.kind, {})
+            self.tables[name] = dict(given.get(name, {}))
+        self._keys: dict[str, dict[Key, Env]] = {}
+
+    def keys(self, declaration: Declaration) -> dict[Key, Env]:
+        """The subscripts that a quantity has, each with the values of its indices."""
+        if declaration.name not in self._keys:
+            self._keys[declaration.name] = dict(self.each(declaration.binders, {}))
+        return self._keys[declaration.name]
+
+    def each(
+        self, binders: tuple[Binder, ...], env: Env, key: Key = ()
+    ) -> Iterator[tuple[Key, Env]]:
+        if not binders:
+            yield key, env
+            return
+        binder = binders[0]
+        assert binder.over is not None
+        wanted = [
+            (position, self.value(part, env))
+            for position, part in enumerate(binder.pattern)
+            if not isinstance(part, Bind)
+        ]
+        free = [(p, part.name) for p, part in enumerate(binder.pattern) if isinstance(part, Bind)]
+        for member in self.value(binder.over, env):
+            parts = as_key(member)
+            if wanted and any(parts[position] != value for position, value in wanted):
+                continue
+            inner = env | {name: parts[position] for position, name in free}
+            if binder.condition is None or self.value(binder.condition, inner):
+                taken = tuple(parts[position] for position, _ in free) if wanted else parts
+                yield from self.each(binders[1:], inner, key + taken)
+
+    def lookup(self, declaration: Declaration, key: Key, node: Node) -> Value:
+        table = self.tables[declaration.name]
+        env = self.keys(declaration).get(key)
+        if env is None:
+            message = f"{label(declaration.name, key)} does not exist"
+            raise Undefined.at(node, message, "index-out-of-range")
+        if key not in table:
+            if declaration.body is None:
+                raise Undefined.at(node, f"no value is given for {label(declaration.name, key)}")
+            table[key] = self.value(declaration.body, env)
+        return table[key]
+
+    def value(self, expr: Expr, env: Env) -> Value:
+        try:
+            return self._value(expr, env)
+        except OverflowError as error:
+            raise refusal("limit", str(error), expr.span) from None
+        except (ArithmeticError, TypeError, ValueError, IndexError) as error:
+            raise Undefined.at(expr, f"this has no value: {error}") from None
+
+    def _value(self, expr: Expr, env: Env) -> Value:
+        match expr:
+            case Ref(name, subs):
+                if not subs and name in env:
+                    return env[name]
+                key = tuple([self.value(sub, env) for sub in subs])
+                return self.lookup(self.model.quantities[name], key, expr)
+            case Num(value) | Sym(value):
+                return value
+            case Binary(op, left, right):
+                combine = on_sets if op in SET_OPERATORS else arithmetic
+                return combine(op, self.value(left, env), self.value(right, env))
+            case Add(terms):
+                return tidy(sum(number(self.value(term, env)) for term in terms))
+            case Neg(operand):
+                return -number(self.value(operand, env))
+            case Compare("in" | "not in" as op, left, right):
+                return self.contains(right, self.value(left, env), env) == (op == "in")
+            case Compare("subset" | "not subset" as op, left, right):
+                inside = all(self.contains(right, member, env) for member in self.value(left, env))
+                return inside == (op == "subset")
+            case Compare(op, left, right):
+                return ordered(op, self.value(left, env), self.value(right, env))
+            case Fold():
+                return self.fold(expr, env)
+            case Between(op, left, middle, right):
+                a, b, c = (self.value(part, env) for part in (left, middle, right))
+                return ordered(op, a, b) and ordered(op, b, c)
+            case Not(operand):
+                return not self.value(operand, env)
+            case Logic("implies", (premise, conclusion)):
+                return not self.value(premise, env) or bool(self.value(conclusion, env))
+            case Logic(op, items):
+                return (all if op == "and" else any)(self.value(item, env) for item in items)
+            case If(condition, then, otherwise):
+                if self.value(condition, env):
+                    return self.value(then, env)
+                return self.value(otherwise, env) if otherwise else 0
+            case Tuple(items):
+                return tuple(self.value(item, env) for item in items)
+            case SetLiteral(items):
+                return Members.of(self.value(item, env) for item in items)
+            case Range(first, Expr() as last, step):
+                start, stride = self.value(first, env), self.value(step, env) if step else 1
+                count = (self.value(last, env) - start) // stride + 1
+                if count > limits.SET_MEMBERS:
+                    raise OverflowError(
+                        f"a set has more than the limit of {limits.SET_MEMBERS:,} members"
+                    )
+                return Members.of(tidy(start + n * stride) for n in range(count))
+            case Call("defined", (Ref(name, subs),)):
+                key = tuple(self.value(sub, env) for sub in subs)
+                return key in self.keys(self.model.quantities[name])
+            case Call(function, args):
+                return apply(function, [self.value(arg, env) for arg in args])
+        raise ValueError("an infinite set cannot be listed")
+
+    def fold(self, fold: Fold, env: Env) -> Value:
+        body = fold.body
+        values = (
+            self.value(body, inner) if body else as_member(key)
+            for key, inner in self.each(fold.binders, env)
+        )
+        match fold.op:
+            case "sum":
+                return tidy(sum(map(number, values)))
+            case "prod":
+                return reduce(lambda a, b: arithmetic("*", a, b), values, 1)
+            case "forall":
+                return all(values)
+            case "exists":
+                return any(values)
+            case "setof":
+                return Members.of(values)
+            case "union":
+                return Members.of(member for members in values for member in members)
+        numbers = list(values)
+        if not numbers:
+            raise ValueError(f"{fold.op} of nothing")
+        return apply(fold.op, numbers)
+
+    def contains(self, members: Expr, value: Value, env: Env) -> bool:
+        match self.model.definition(members):
+            case Interval(low, high, low_open, high_open):
+                return (
+                    is_number(value)
+                    and ordered("<" if low_open else "<=", self.value(low, env), value)
+                    and ordered("<" if high_open else "<=", value, self.value(high, env))
+                )
+            case Range(first, last, step):
+                start, stride = self.value(first, env), self.value(step, env) if step else 1
+                if not is_number(value) or (value - start) % stride or (value - start) * stride < 0:
+                    return False
+                return last is None or bool((self.value(last, env) - value) * stride >= 0)
+        return value in self.value(members, env)

@@ -1,0 +1,173 @@
+"""Replaying a witness. What only a solver can say ("nothing better exists") is not checked here."""
+
+from collections.abc import Iterator
+
+from verifier.exact.admit import admit, restricted, value_problem
+from verifier.exact.evaluate import Evaluator
+from verifier.findings import InputError, RowName, Solved, Witness
+from verifier.tree.domains import domain_of
+from verifier.tree.model import Model
+from verifier.tree.nodes import Between, Compare, Declaration, Expr
+from verifier.tree.values import Data, Number, label, show
+
+
+class ReplayFailed(Exception):
+    """A witness does not show what it is said to show."""
+
+
+def broken_rows(evaluator: Evaluator, statements: list[Declaration]) -> Iterator[RowName]:
+    for statement in statements:
+        for key, env in evaluator.each(statement.binders, {}):
+            if not evaluator.value(statement.formula, env):
+                yield statement.name, key
+
+
+def infeasibility(model: Model, data: Data, solution: Data) -> str | None:
+    """The first reason why the solution is not feasible, if there is one."""
+    evaluator = Evaluator(model, data, solution)
+    for decision in model.decisions:
+        domain = domain_of(decision, model)
+        for key, env in evaluator.keys(decision).items():
+            value = evaluator.lookup(decision, key, decision)
+            if problem := value_problem(evaluator, decision, domain, value, env):
+                return f"{label(decision.name, key)} {problem}"
+    for row in broken_rows(evaluator, model.constraints):
+        return f"the row {label(*row)} is violated"
+    return None
+
+
+def objective_value(model: Model, data: Data, solution: Data) -> Number:
+    if model.objective is None:
+        return 0
+    value: Number = Evaluator(model, data, solution).value(model.objective.formula, {})
+    return value
+
+
+def differ(first: Solved, second: Solved) -> bool:
+    return (first.status, first.objective) != (second.status, second.objective)
+
+
+def replay(witness: Witness) -> None:
+    """Raise `ReplayFailed` unless the witness shows what its kind says."""
+    try:
+        problem = _problem(witness)
+    except InputError as error:
+        problem = error.findings[0].message
+    except KeyError as error:
+        problem = f"the model has no {error}"
+    if problem:
+        raise ReplayFailed(problem)
+
+
+def _problem(witness: Witness) -> str | None:
+    model, solution = witness.model, witness.solution or {}
+    models = [model, *([witness.other] if witness.other else [])]
+    data, *_ = instances = [admit(each, restricted(each, witness.data)) for each in models]
+    if witness.kind in ("claim", "solution", "ray"):
+        if problem := infeasibility(model, data, solution):
+            return f"the solution is not feasible: {problem}"
+    match witness.kind:
+        case "claim" | "subscript" if witness.row:
+            claim = model.statement(witness.row[0])
+            if witness.row not in broken_rows(Evaluator(model, data, solution), [claim]):
+                return f"{label(*witness.row)} is not violated"
+        case "optimum" if len(witness.solved) == len(models) == 2:
+            for each, instance, solved in zip(models, instances, witness.solved, strict=True):
+                if problem := _result_problem(each, instance, solved):
+                    return f"{each.name}: {problem}"
+            return _difference_problem(witness, models, instances)
+        case "solution" if witness.other:
+            if _carries_over(witness.other, instances[1], solution):
+                return f"the solution is feasible in {witness.other.name} too"
+        case "conflict" if witness.rows:
+            evaluator = Evaluator(model, data)
+            for name, key in witness.rows:
+                if key not in dict(evaluator.each(model.statement(name).binders, {})):
+                    return f"there is no row {label(name, key)}"
+        case "ray" if witness.ray:
+            return _ray_problem(model, data, solution, witness.ray)
+        case _:
+            return "the witness is incomplete"
+    return None
+
+
+def _carries_over(model: Model, data: Data, solution: Data) -> bool:
+    try:
+        return infeasibility(model, data, solution) is None
+    except InputError:
+        return False
+
+
+def _result_problem(model: Model, data: Data, solved: Solved) -> str | None:
+    if solved.status == "infeasible":
+        return None
+    if solved.solution is None or solved.status not in ("optimal", "unbounded"):
+        return f"the status {solved.status} shows nothing"
+    if problem := infeasibility(model, data, solved.solution):
+        return f"the solution is not feasible: {problem}"
+    value = objective_value(model, data, solved.solution)
+    if solved.status == "optimal" and value != solved.objective:
+        return f"the objective is {show(value)}, not {show(solved.objective)}"
+    return None
+
+
+def _difference_problem(witness: Witness, models: list[Model], instances: list[Data]) -> str | None:
+    if not differ(*witness.solved):
+        return "both models give the same result"
+    if witness.solution is not None:
+        if not any(witness.solution == solved.solution for solved in witness.solved):
+            return "the solution is not that of either model"
+    # Neither model's solution may refute what is said of the other.
+    for model, data, own, other in zip(
+        models, instances, witness.solved, witness.solved[::-1], strict=True
+    ):
+        if (
+            other.solution
+            and own.status != "unbounded"
+            and _carries_over(model, data, other.solution)
+        ):
+            value = objective_value(model, data, other.solution)
+            if own.objective is None or model.sign * value < model.sign * own.objective:
+                return (
+                    f"{model.name} accepts the other model's solution, with objective {show(value)}"
+                )
+    return None
+
+
+def slacks(evaluator: Evaluator, formula: Expr, env: dict[str, Number]) -> list[Number]:
+    """Numbers that are all at least 0 exactly when a linear row holds."""
+    match formula:
+        case Between(op, left, middle, right):
+            pairs = (Compare(op, left, middle), Compare(op, middle, right))
+            return [slack for pair in pairs for slack in slacks(evaluator, pair, env)]
+        case Compare(op, left, right):
+            excess = evaluator.value(left, env) - evaluator.value(right, env)
+            return {">=": [excess], "<=": [-excess], "=": [excess, -excess]}[op]
+    raise ValueError("not a linear row")
+
+
+def _ray_problem(model: Model, data: Data, point: Data, ray: Data) -> str | None:
+    further = {
+        name: {key: value + ray.get(name, {}).get(key, 0) for key, value in table.items()}
+        for name, table in point.items()
+    }
+    if problem := infeasibility(model, data, further):
+        return f"one step along the ray is not feasible: {problem}"
+    if (
+        model.sign * (objective_value(model, data, further) - objective_value(model, data, point))
+        >= 0
+    ):
+        return "the ray does not improve the objective"
+    here, there = Evaluator(model, data, point), Evaluator(model, data, further)
+    for decision in model.decisions:
+        for op, bound in domain_of(decision, model).bounds:
+            for key, env in here.keys(decision).items():
+                step = ray.get(decision.name, {}).get(key, 0) * (1 if op == ">=" else -1)
+                if step < 0 and not isinstance(here.value(bound, env), float):
+                    return f"the ray runs into a bound of {label(decision.name, key)}"
+    for row in model.constraints:
+        for key, env in here.each(row.binders, {}):
+            before, after = slacks(here, row.formula, env), slacks(there, row.formula, env)
+            if any(b < a for a, b in zip(before, after, strict=True)):
+                return f"the ray runs into {label(row.name, key)}"
+    return None

@@ -1,0 +1,165 @@
+"""What checks give back. These are data; only renderers print."""
+
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from verifier.tree.model import Model
+from verifier.tree.source import Span
+from verifier.tree.values import Data, Key, Number
+
+Severity: TypeAlias = Literal["error", "warning", "note"]
+Verdict: TypeAlias = Literal["refuted", "holds", "tested", "unknown"]
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "feasible", "unknown"]
+Sizes: TypeAlias = dict[str, int]
+RowName: TypeAlias = tuple[str, Key]
+
+
+@dataclass(frozen=True)
+class Solved:
+    """One model on one instance. `exact` says that the solution passed the exact replay."""
+
+    status: Status
+    objective: Number | None = None
+    solution: Data | None = None
+    exact: bool = False
+    solvers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Data, and what it shows about `model`.
+
+    | kind | shows |
+    | --- | --- |
+    | `claim` | `solution` is feasible and breaks the claim `row` |
+    | `subscript` | the claim `row`, that a subscript is in range, is false |
+    | `optimum` | `model` and `other` have the different results in `solved` |
+    | `solution` | `solution` is feasible, and `other` has none that agrees with it |
+    | `conflict` | `rows` cannot hold together |
+    | `ray` | `solution` stays feasible and improves without end along `ray` |
+    """
+
+    kind: Literal["claim", "subscript", "optimum", "solution", "conflict", "ray"]
+    model: Model
+    data: Data
+    solution: Data | None = None
+    row: RowName | None = None
+    rows: tuple[RowName, ...] = ()
+    ray: Data | None = None
+    other: Model | None = None
+    solved: tuple[Solved, ...] = ()
+    sizes: Sizes = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`hint` belongs to the marked place, and `notes` are further lines of explanation."""
+
+    code: str
+    severity: Severity
+    message: str
+    span: Span | None = None
+    constraint: str | None = None
+    witness: Witness | None = None
+    hint: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> str:
+        span = self.span
+        return f"{span.source.name}:{span.line}:{span.column}" if span else ""
+
+    def __str__(self) -> str:
+        parts = (self.place, self.message + (f" ({self.hint})" if self.hint else ""))
+        return ": ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True)
+class Check:
+    """`scope` is the sizes of the counterexample, or the largest sizes that the verdict covers."""
+
+    name: str
+    verdict: Verdict
+    scope: Sizes = field(default_factory=dict)
+    seconds: float = field(default=0.0, compare=False)
+    samples: int | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Result:
+    """`relations` describe how two models relate; unlike `checks`, they pass no judgement."""
+
+    findings: tuple[Finding, ...] = ()
+    checks: tuple[Check, ...] = ()
+    relations: tuple[Check, ...] = ()
+    solved: Solved | None = None
+
+    def __add__(self, other: "Result") -> "Result":
+        return Result(
+            self.findings + other.findings,
+            self.checks + other.checks,
+            self.relations + other.relations,
+            self.solved or other.solved,
+        )
+
+    @property
+    def errors(self) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self.findings if finding.severity == "error")
+
+    @property
+    def ok(self) -> bool:
+        """No error was found, and no check ended `unknown`."""
+        return not self.errors and all(check.verdict != "unknown" for check in self.checks)
+
+
+class InputError(Exception):
+    """A model, instance, case or option that cannot be used. `findings` say where and why."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.findings))
+
+
+class Inconclusive(Exception):
+    """A check cannot reach a verdict, for the reason given. It ends as `unknown`."""
+
+
+def refusal(code: str, message: str, span: Span | None = None, hint: str = "") -> InputError:
+    return InputError(Finding(code, "error", message, span, hint=hint))
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` most likely stands for."""
+
+    def folded(text: str) -> str:
+        return text.replace("_", "").lower()
+
+    by_form = {folded(other): other for other in sorted(known) if other != name}
+    close = get_close_matches(folded(name), by_form, n=1, cutoff=0.7)
+    return by_form[close[0]] if close else None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    return f"did you mean {other}?" if (other := nearest(name, known)) else ""
+
+
+def show_sizes(sizes: Sizes) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in sizes.items())
+
+
+def show_scope(sizes: Sizes) -> str:
+    """The reach of a proof in words."""
+    bounds = ", ".join(f"{name} ≤ {value}" for name, value in sizes.items())
+    return f"for all data with {bounds}" if bounds else "for all data"
+
+
+def listed(names: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last

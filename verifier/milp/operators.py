@@ -1,0 +1,114 @@
+"""Operators on concrete data, for the two translations. The exact replay has its own on purpose."""
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+
+from verifier import limits
+from verifier.tree.values import Members, Value, as_key, is_whole, show, tidy
+
+
+def _numeric(function: Callable[..., Value]) -> Callable[..., Value]:
+    def checked(*values: Value) -> Value:
+        for value in values:
+            if isinstance(value, str | tuple):
+                raise TypeError(f"{show(value)} is not a number")
+        return tidy(function(*values))
+
+    return checked
+
+
+def _inexact(function: Callable[..., float]) -> Callable[..., Value]:
+    return _numeric(lambda *values: Fraction(repr(function(*values))))
+
+
+def _power(base: Value, exponent: Value) -> Value:
+    if base and abs(exponent * math.log10(abs(base))) > limits.NUMBER_DIGITS:
+        raise OverflowError(f"{show(base)} ^ {show(exponent)} has too many digits")
+    if is_whole(exponent):
+        return Fraction(base) ** exponent
+    return Fraction(repr(math.pow(base, exponent)))
+
+
+def _times(a: Value, b: Value) -> Value:
+    product = a * b if a and b else 0
+    if type(product) is not float and product.numerator.bit_length() > 10**5:
+        raise OverflowError("a product is too large")
+    return product
+
+
+def _cross(left: Members, right: Members) -> Members:
+    check_count(len(left) * len(right))
+    return Members.of(as_key(a) + as_key(b) for a in left for b in right)
+
+
+def _to_digits(whole: Callable[[Value], int]) -> Callable[..., Value]:
+    return _numeric(lambda x, digits=0: whole(x * _power(10, digits)) / _power(10, digits))
+
+
+def _order(test: Callable[[Value, Value], bool]) -> Callable[[Value, Value], bool]:
+    def compare(a: Value, b: Value) -> bool:
+        if (type(a) is str) == (type(b) is str):
+            return test(a, b)
+        return test(type(a) is str, type(b) is str)
+
+    return compare
+
+
+def _acyclic(arcs: Members) -> bool:
+    left = set(arcs)
+    while left:
+        heads = {head for _, head in left}
+        if not (first := {arc for arc in left if arc[0] not in heads}):
+            return False
+        left -= first
+    return True
+
+
+def check_count(count: int) -> None:
+    if count > limits.SET_MEMBERS:
+        raise OverflowError(f"a set has more than the limit of {limits.SET_MEMBERS:,} members")
+
+
+def progression(first: Value, last: Value, step: Value = 1) -> Members:
+    count = math.floor(Fraction(last - first) / step) + 1
+    check_count(count)
+    return Members.of(tidy(first + position * step) for position in range(count))
+
+
+BINARY: dict[str, Callable[..., Value]] = {
+    "*": _numeric(_times),
+    "/": _numeric(lambda a, b: Fraction(a) / b),
+    "div": _numeric(lambda a, b: int(Fraction(a) / b)),
+    "mod": _numeric(lambda a, b: a % b if b else a),
+    "^": _numeric(_power),
+    "less": _numeric(lambda a, b: a - b if a > b else 0),
+    "&": lambda a, b: show(a) + show(b),
+    "union": lambda a, b: Members(a | b),
+    "inter": lambda a, b: Members.of(m for m in a if m in b),
+    "diff": lambda a, b: Members.of(m for m in a if m not in b),
+    "symdiff": lambda a, b: Members.of(m for m in a | b if (m in a) != (m in b)),
+    "cross": _cross,
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": _order(operator.lt),
+    "<=": _order(operator.le),
+    ">": _order(operator.gt),
+    ">=": _order(operator.ge),
+}
+FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "card": len,
+    "acyclic": _acyclic,
+    "length": lambda text: len(show(text)),
+    "substr": lambda text, at, n=None: show(text)[at - 1 : None if n is None else at - 1 + n],
+    "min": _numeric(lambda *values: min(values)),
+    "max": _numeric(lambda *values: max(values)),
+    "abs": _numeric(abs),
+    "floor": _numeric(math.floor),
+    "ceil": _numeric(math.ceil),
+    "round": _to_digits(lambda x: math.floor(x + Fraction(1, 2))),
+    "trunc": _to_digits(math.trunc),
+    "atan": _inexact(lambda y, x=1: math.atan2(y, x)),
+    **{n: _inexact(getattr(math, n)) for n in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan")},
+}

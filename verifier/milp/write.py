@@ -1,0 +1,156 @@
+"""Writing a matrix as a CPLEX LP or a free MPS file."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from verifier.milp.matrix import Block, Matrix
+from verifier.tree.values import INFINITY, Atom, Key, show
+
+_NAME_LENGTH = 200
+_TERMS_PER_LINE = 8
+_KEYWORD = re.compile(
+    r"(?i)e\d*|inf.*|nan.*|free|st|s|subject|such|end|bounds?|bin(ary|aries)?|gen(erals?)?"
+    r"|int(egers?)?|semis?|sos\d?|(min|max)(imi[sz]e|imum)?|obj|one|rhs|marker"
+)
+
+
+@lru_cache(maxsize=2**16, typed=True)
+def _escaped(part: Atom) -> str:
+    """Only letters, digits and `_` stand for themselves, so different names stay different."""
+    return re.sub(r"[^A-Za-z0-9_]", lambda match: f"#{ord(match[0]):x}.", show(part))
+
+
+def _names(name: str, keys: Iterable[Key], first: int) -> list[str]:
+    stem = _escaped(name)
+    if not stem[0].isalpha() or _KEYWORD.fullmatch(stem):
+        stem = "_" + stem
+    names = [f"{stem}({','.join(map(_escaped, key))})" if key else stem for key in keys]
+    return [
+        n if len(n) <= _NAME_LENGTH else f"{n[:100]}~{first + at}" for at, n in enumerate(names)
+    ]
+
+
+def _column_names(matrix: Matrix) -> list[str]:
+    names: list[str] = []
+    for name, keys in matrix.columns.items():
+        names += _names(name, keys, len(names))
+    return names
+
+
+def _named_blocks(matrix: Matrix) -> Iterator[tuple[Block, list[str]]]:
+    count, previous = 0, None
+    for block in matrix.blocks:
+        names = _names(block.name, block.keys, count)
+        second_half = previous is not None and previous.keys is block.keys
+        yield block, [name + "~b" for name in names] if second_half else names
+        count, previous = count + len(names), block
+
+
+@lru_cache(maxsize=2**16)
+def _number(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+
+
+def _signed(value: float) -> str:
+    return f" {'-' if value < 0 else '+'} " + (f"{_number(abs(value))} " if abs(value) != 1 else "")
+
+
+def _sides(low: float, high: float) -> list[tuple[str, str, float]]:
+    """Name suffix, relation and right-hand side of the rows that say `low <= row <= high`."""
+    if low == high:
+        return [("", "=", low)]
+    sides = [(op, side) for op, side in ((">=", low), ("<=", high)) if abs(side) != INFINITY]
+    return [("~u" * position, op, side) for position, (op, side) in enumerate(sides)]
+
+
+def lp_text(matrix: Matrix) -> Iterator[str]:
+    """The file in pieces. The column `one` is fixed at 1 and carries the constants."""
+    names = _column_names(matrix)
+    name_array = np.array(names, dtype=object)
+    costs = [_signed(cost) + names[column] for column, cost in matrix.costs.items()]
+    needs_one = bool(matrix.offset or not costs or not matrix.row_count)
+    costs += [_signed(matrix.offset) + "one"] * needs_one
+    yield ("Minimize" if matrix.sign > 0 else "Maximize") + "\n obj:" + _wrapped(costs)
+    yield "\nSubject To\n"
+    written = False
+    for block, row_names in _named_blocks(matrix):
+        distinct, which = np.unique(block.values, return_inverse=True)
+        factors = np.array([_signed(value) for value in distinct.tolist()], dtype=object)
+        terms = (factors[which] + name_array[block.columns]).tolist()
+        starts, lines = block.starts.tolist(), []
+        ends: dict[tuple[float, float], list[tuple[str, str]]] = {}
+        bounds = zip(block.lower.tolist(), block.upper.tolist(), strict=True)
+        for name, start, end, bound in zip(row_names, starts, starts[1:], bounds, strict=False):
+            if bound not in ends:
+                ends[bound] = [(s, f" {op} {_number(side)}\n") for s, op, side in _sides(*bound)]
+            needs_one = needs_one or start == end
+            body = _wrapped(terms[start:end]) or " 0 one"
+            for suffix, ending in ends[bound]:
+                lines.append(f" {name}{suffix}:{body}{ending}")
+        written = written or bool(lines)
+        yield "".join(lines)
+    if not written:
+        needs_one = True
+        yield " one_row: one = 1\n"
+    yield "Bounds\n" + " one = 1\n" * needs_one
+    shown = _shown_columns(matrix)
+    for column in shown:
+        low, high = (
+            _number(x) if abs(x) != INFINITY else f"{x:+}" for x in _bounds(matrix, column)
+        )
+        yield f" {low} <= {names[column]} <= {high}\n"
+    if whole := [f" {names[column]}" for column in shown if matrix.integer[column]]:
+        yield "Generals\n" + _wrapped(whole) + "\n"
+    yield "End\n"
+
+
+def _wrapped(terms: list[str]) -> str:
+    if len(terms) <= _TERMS_PER_LINE:
+        return "".join(terms)
+    step = _TERMS_PER_LINE
+    return "\n".join(["".join(terms[at : at + step]) for at in range(0, len(terms), step)])
+
+
+def _bounds(matrix: Matrix, column: int) -> tuple[float, float]:
+    return matrix.lower[column], matrix.upper[column]
+
+
+def _shown_columns(matrix: Matrix) -> list[int]:
+    """Columns that nothing refers to matter only if their bounds cross."""
+    crossed = np.array(matrix.lower) > np.array(matrix.upper)
+    shown: list[int] = np.flatnonzero(matrix.used() | crossed).tolist()
+    return shown
+
+
+def mps_text(matrix: Matrix) -> Iterator[str]:
+    """The file in pieces. A maximisation has an OBJSENSE section, which GLPK does not read."""
+    names = _column_names(matrix)
+    entries: list[list[str]] = [[] for _ in names]
+    for column, cost in matrix.costs.items():
+        entries[column].append(f"obj {_number(cost)}")
+    yield "NAME model\n" + "OBJSENSE\n MAX\n" * (matrix.sign < 0) + "ROWS\n N obj\n"
+    right_sides = []
+    for block, row_names in _named_blocks(matrix):
+        for name, (columns, values, low, high) in zip(row_names, block.rows(), strict=True):
+            for suffix, op, side in _sides(low, high):
+                yield f" {'E' if op == '=' else 'G' if op == '>=' else 'L'} {name}{suffix}\n"
+                right_sides += [f" RHS {name}{suffix} {_number(side)}\n"] * bool(side)
+                for column, value in zip(columns, values, strict=True):
+                    entries[column].append(f"{name}{suffix} {_number(value)}")
+    yield "COLUMNS\n"
+    shown = _shown_columns(matrix)
+    for column in shown:
+        lines = "".join(f" {names[column]} {entry}\n" for entry in entries[column] or ["obj 0"])
+        marked = f" MARKER 'MARKER' 'INTORG'\n{lines} MARKER 'MARKER' 'INTEND'\n"
+        yield marked if matrix.integer[column] else lines
+    needs_one = bool(matrix.offset or not shown)
+    yield f" one obj {_number(matrix.offset)}\n" * needs_one
+    yield "RHS\n" + "".join(right_sides) + "BOUNDS\n" + " FX BOUND one 1\n" * needs_one
+    for column in shown:
+        name, (low, high) = names[column], _bounds(matrix, column)
+        yield f" MI BOUND {name}\n" if low == -INFINITY else f" LO BOUND {name} {_number(low)}\n"
+        yield f" PL BOUND {name}\n" if high == INFINITY else f" UP BOUND {name} {_number(high)}\n"
+    yield "ENDATA\n"

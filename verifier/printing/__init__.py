@@ -1,0 +1,1 @@
+"""From trees back to text: source code and typeset mathematics."""

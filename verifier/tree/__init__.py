@@ -1,0 +1,1 @@
+"""The model tree: typed, immutable, with source spans, and the same for every input language."""

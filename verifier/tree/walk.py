@@ -1,0 +1,112 @@
+"""Generic traversal of the tree."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields, replace
+from functools import cache
+from typing import Any, TypeVar
+
+from verifier.tree.nodes import Binder, Declaration, Expr, Fold, Logic, Node, Ref
+
+N = TypeVar("N", bound=Node)
+
+
+@cache
+def slots(kind: type[Node]) -> tuple[str, ...]:
+    """The fields that take part in equality, in source order."""
+    return tuple(field.name for field in fields(kind) if field.compare)
+
+
+def children(node: Node) -> list[Node]:
+    found: list[Node] = []
+    for name in slots(type(node)):
+        value = getattr(node, name)
+        if isinstance(value, Node):
+            found.append(value)
+        elif type(value) is tuple:
+            found.extend(value)
+    return found
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it, parents first."""
+    stack = [node]
+    while stack:
+        current = stack.pop()
+        yield current
+        stack.extend(reversed(children(current)))
+
+
+def depth(node: Node) -> int:
+    level, layer = 0, [node]
+    while layer:
+        level, layer = level + 1, [child for parent in layer for child in children(parent)]
+    return level
+
+
+def map_children(node: N, change: Callable[[Any], Node]) -> N:
+    """The node with `change` applied to each child; the same object if no child changes."""
+    changed: dict[str, Any] = {}
+    for name in slots(type(node)):
+        old = getattr(node, name)
+        if isinstance(old, Node):
+            if (new := change(old)) is not old:
+                changed[name] = new
+        elif type(old) is tuple:
+            items = tuple(map(change, old))
+            if any(a is not b for a, b in zip(items, old, strict=True)):
+                changed[name] = items
+    return replace(node, **changed) if changed else node
+
+
+def transform(node: N, change: Callable[[Any], Any]) -> N:
+    """Apply `change` to every node, children first."""
+    result: N = change(map_children(node, lambda child: transform(child, change)))
+    return result
+
+
+def swap(root: N, old: Node, new: Node) -> N:
+    """Put `new` in the place of the very object `old`."""
+    if root is old:
+        return new  # type: ignore[return-value]
+    return map_children(root, lambda child: swap(child, old, new))
+
+
+def free_names(node: Node, bound: frozenset[str] = frozenset()) -> set[str]:
+    """The declared names and the outer indices that a node refers to."""
+    found: set[str] = set()
+    if isinstance(node, Ref) and (node.subs or node.name not in bound):
+        found.add(node.name)
+    if isinstance(node, Binder):
+        for part in (*node.pattern, node.over):
+            found |= free_names(part, bound) if part else set()
+        if node.condition:
+            found |= free_names(node.condition, bound.union(node.names))
+        return found
+    for child in children(node):
+        found |= free_names(child, bound)
+        if isinstance(child, Binder):
+            bound = bound.union(child.names)
+    return found
+
+
+def scoped(node: Node, scope: tuple[Binder, ...] = ()) -> Iterator[tuple[Node, tuple[Binder, ...]]]:
+    """Every node with the binders around it, outermost first. The sets of bare binders are skipped."""
+    yield node, scope
+    if isinstance(node, Binder):
+        for part in (*node.pattern, None if node.bare else node.over):
+            if part:
+                yield from scoped(part, scope)
+        if node.condition:
+            yield from scoped(node.condition, (*scope, node))
+        return
+    for child in children(node):
+        yield from scoped(child, scope)
+        if isinstance(child, Binder) and isinstance(node, Fold | Declaration):
+            scope = (*scope, child)
+
+
+def conjunction(items: list[Expr]) -> Expr | None:
+    """`a and b and ...`, or None of nothing."""
+    if len(items) < 2:
+        return items[0] if items else None
+    return Logic("and", tuple(items))
