@@ -1,0 +1,23 @@
+# Slip: only_if_open is dropped as if capacity implied it. It does not for a customer without
+# demand, who can now be given to a closed site.
+
+set SITES;
+set CUSTOMERS;
+param cap{SITES} >= 0;
+param open_cost{SITES} >= 0;
+param demand{CUSTOMERS} >= 0;
+param unit_cost{SITES, CUSTOMERS} >= 0;
+
+var open{SITES} binary;
+var share{SITES, CUSTOMERS} >= 0;  # the part of customer j that site i serves
+
+minimize total_cost: sum{i in SITES} open_cost[i] * open[i]
+    + sum{i in SITES, j in CUSTOMERS} unit_cost[i, j] * demand[j] * share[i, j];
+
+s.t. serve{j in CUSTOMERS}: sum{i in SITES} share[i, j] = 1;
+s.t. capacity{i in SITES}: sum{j in CUSTOMERS} demand[j] * share[i, j] <= cap[i] * open[i];
+
+# claim has_open_site{j in CUSTOMERS}: exists{i in SITES} (open[i] = 1 and share[i, j] > 0);
+# claim enough_capacity: sum{i in SITES} cap[i] * open[i] >= sum{j in CUSTOMERS} demand[j];
+
+end;
