@@ -1,0 +1,39 @@
+"""A symbolic verifier for optimisation models. The names in `__all__` are the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from verifier.api import audit, compare, lint, load, repair, solve, verify
+    from verifier.findings import Check, Finding, InputError, Repair, Result, Solved, Witness
+    from verifier.options import Options
+    from verifier.tree.model import Model
+
+__all__ = [
+    "Check",
+    "Finding",
+    "InputError",
+    "Model",
+    "Options",
+    "Repair",
+    "Result",
+    "Solved",
+    "Witness",
+    "audit",
+    "compare",
+    "lint",
+    "load",
+    "repair",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Names load on first use, so that a command pays only for what it needs."""
+    if name not in __all__:
+        raise AttributeError(f"module 'verifier' has no attribute {name!r}")
+    home = {"Model": "tree.model", "Options": "options"}.get(
+        name, "api" if name.islower() else "findings"
+    )
+    return getattr(import_module(f"verifier.{home}"), name)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
 from verifier.tree.model import Model
+from verifier.tree.nodes import Declaration
 from verifier.tree.source import Span
 from verifier.tree.values import Data, Key, Number
 
@@ -89,6 +90,29 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Change:
+    """A statement before and after a repair. `new` is None if it is dropped."""
+
+    old: Declaration
+    new: Declaration | None
+    edits: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A model that passed `checks`. `caveat` says what they leave open."""
+
+    model: Model
+    changes: tuple[Change, ...]
+    checks: tuple[Check, ...]
+    caveat: str = ""
+
+    @property
+    def size(self) -> int:
+        return sum(len(change.edits) for change in self.changes)
+
+
+@dataclass(frozen=True)
 class Result:
     """`relations` describe how two models relate; unlike `checks`, they pass no judgement."""
 
@@ -96,6 +120,7 @@ class Result:
     checks: tuple[Check, ...] = ()
     relations: tuple[Check, ...] = ()
     solved: Solved | None = None
+    repairs: tuple[Repair, ...] = ()
 
     def __add__(self, other: "Result") -> "Result":
         return Result(
@@ -103,6 +128,7 @@ class Result:
             self.checks + other.checks,
             self.relations + other.relations,
             self.solved or other.solved,
+            self.repairs + other.repairs,
         )
 
     @property

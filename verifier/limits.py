@@ -11,3 +11,5 @@ ROWS = 10_000_000
 NONZEROS = 100_000_000
 FILTERED_OUT = 20  # a filtered product may be this many times the limit before its filter
 SYMBOLIC_STEPS = 2_000_000
+RECURSION = 8000  # Python frames, for deep trees and recursive definitions
+Z3_MEGABYTES = 4096

@@ -43,6 +43,7 @@ from verifier.tree.values import (
     label,
     tidy,
 )
+from verifier.tree.walk import free_names
 
 Env = dict[str, Value]
 
@@ -68,6 +69,7 @@ class Evaluator:
             given = {"input": data, "decision": solution or {}}.get(declaration.kind, {})
             self.tables[name] = dict(given.get(name, {}))
         self._keys: dict[str, dict[Key, Env]] = {}
+        self._sets: dict[object, Members] = {}
 
     def keys(self, declaration: Declaration) -> dict[Key, Env]:
         """The subscripts that a quantity has, each with the values of its indices."""
@@ -212,4 +214,9 @@ class Evaluator:
                 if not is_number(value) or (value - start) % stride or (value - start) * stride < 0:
                     return False
                 return last is None or bool((self.value(last, env) - value) * stride >= 0)
-        return value in self.value(members, env)
+        if isinstance(members, Ref):
+            return value in self.value(members, env)
+        identity = (members, *(env.get(name) for name in sorted(free_names(members))))
+        if identity not in self._sets:
+            self._sets[identity] = self.value(members, env)
+        return value in self._sets[identity]

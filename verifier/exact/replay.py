@@ -79,7 +79,7 @@ def _problem(witness: Witness) -> str | None:
         case "solution" if witness.other:
             if _carries_over(witness.other, instances[1], solution):
                 return f"the solution is feasible in {witness.other.name} too"
-        case "conflict" if witness.rows:
+        case "conflict":
             evaluator = Evaluator(model, data)
             for name, key in witness.rows:
                 if key not in dict(evaluator.each(model.statement(name).binders, {})):

@@ -230,8 +230,25 @@ class Compiler:
                     and (value - start(env)) % stride(env) == 0
                     and (value - start(env)) * stride(env) >= 0
                 )
-        listed = self.value(members, scope)
+        listed = self.remembered(members, scope)
         return lambda value, env: value in listed(env)
+
+    def remembered(self, expr: Expr, scope: Scope) -> Get:
+        """As `value`, but computed once for each value of the indices that it uses."""
+        compute = self.value(expr, scope)
+        if isinstance(expr, Ref):
+            return compute
+        which = self.key(tuple(Ref(name) for name in free_names(expr) & scope), scope)
+        known: dict[Key, Value] = {}
+
+        def recall(env: Env) -> Value:
+            if (identity := which(env)) not in known:
+                if len(known) > 10_000:
+                    known.clear()
+                known[identity] = compute(env)
+            return known[identity]
+
+        return recall
 
     def varies(self, expr: Expr, scope: Scope) -> bool:
         return not self.model.varying.isdisjoint(free_names(expr, scope))

@@ -1,12 +1,13 @@
 """A grounded model: columns, and rows in compressed sparse form, in floating point."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.tree.values import Key
+from verifier.tree.values import Data, Key
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -51,6 +52,27 @@ class Matrix:
     @property
     def nonzeros(self) -> int:
         return sum(len(block.values) for block in self.blocks)
+
+    def keeping(self, rows: Collection[tuple[str, Key]]) -> "Matrix":
+        """With only the named rows in force."""
+        kept, blocks = set(rows), []
+        for block in self.blocks:
+            keep = np.array([(block.name, key) in kept for key in block.keys], dtype=np.bool_)
+            lower, upper = np.where(keep, block.lower, -np.inf), np.where(keep, block.upper, np.inf)
+            blocks.append(replace(block, lower=lower, upper=upper))
+        return replace(self, blocks=blocks)
+
+    def fixing(self, values: Data) -> "Matrix":
+        """With the given values for these columns, as far as their bounds and type allow them."""
+        lower, upper = list(self.lower), list(self.upper)
+        for name, table in values.items():
+            for key in table.keys() & self.columns[name].keys():
+                at, value = self.columns[name][key], table[key]
+                low, high = (
+                    (math.ceil(value), math.floor(value)) if self.integer[at] else (value, value)
+                )
+                lower[at], upper[at] = max(lower[at], float(low)), min(upper[at], float(high))
+        return replace(self, lower=lower, upper=upper)
 
     def used(self) -> NDArray[np.bool_]:
         """For each column, whether a row or the objective has it."""

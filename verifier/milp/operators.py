@@ -27,7 +27,7 @@ def _power(base: Value, exponent: Value) -> Value:
     if base and abs(exponent * math.log10(abs(base))) > limits.NUMBER_DIGITS:
         raise OverflowError(f"{show(base)} ^ {show(exponent)} has too many digits")
     if is_whole(exponent):
-        return Fraction(base) ** exponent
+        return (base if exponent >= 0 else Fraction(base)) ** exponent
     return Fraction(repr(math.pow(base, exponent)))
 
 
@@ -44,7 +44,9 @@ def _cross(left: Members, right: Members) -> Members:
 
 
 def _to_digits(whole: Callable[[Value], int]) -> Callable[..., Value]:
-    return _numeric(lambda x, digits=0: whole(x * _power(10, digits)) / _power(10, digits))
+    return _numeric(
+        lambda x, digits=0: Fraction(whole(x * _power(10, digits))) / _power(10, digits)
+    )
 
 
 def _order(test: Callable[[Value, Value], bool]) -> Callable[[Value, Value], bool]:

@@ -91,7 +91,7 @@ class _Section:
         self.accept("data", ";")
         while self.at < len(self.tokens) and not self.accept("end"):
             name = self.tokens[min(self.at + 1, len(self.tokens) - 1)].text
-            if name in self.ignored and name not in self.model.quantities:
+            if self.is_ignored(name):
                 while self.peek().text != ";":
                     self.at += 1
             elif self.accept("set"):
@@ -102,6 +102,9 @@ class _Section:
                 raise self.error(f"expected `set`, `param` or `end`, not `{self.peek().text}`")
             self.expect(";")
         return self.data
+
+    def is_ignored(self, name: str) -> bool:
+        return name in self.ignored and name not in self.model.quantities
 
     def declared(self, is_set: bool) -> Declaration:
         name = self.peek().text
@@ -235,18 +238,22 @@ class _Section:
         if [token.text for token in self.tokens[self.at + 1 : self.at + 2]] == [":"]:
             members = self.data[self.declared(is_set=True).name][()] = Members()
             self.expect(":")
-        params = []
+        params: list[Declaration | None] = []
         while not self.accept(":="):
             self.accept(",")
-            params.append(self.declared(is_set=False))
+            if self.is_ignored(self.peek().text):
+                params.append(None)
+                self.at += 1
+                continue
+            params.append(param := self.declared(is_set=False))
             if default is not None:
-                self.data[params[-1].name][ANY_KEY] = default
-        lengths = {key_length(param.binders, self.model) for param in params}
+                self.data[param.name][ANY_KEY] = default
+        lengths = {key_length(param.binders, self.model) for param in params if param}
         if len(lengths) != 1 or not (length := lengths.pop()):
             raise self.error("the parameters of one table need the same subscripts", back=1)
         while not (self.peek().text == ";" or (self.accept(",") and self.peek().text == ";")):
             key = self.fill([None] * length)
             if members is not None:
                 self.add(members, key)
-            for param in params:
-                self.store(param, key)
+            for column in params:
+                self.store(column, key) if column else self.atom()

@@ -144,3 +144,9 @@ def key_length(
             return None
         total += length or 0
     return total
+
+
+def is_finite(values: Expr, model: Model) -> bool:
+    """Whether a set can be listed."""
+    found = model.definition(values)
+    return not isinstance(found, Interval) and not (isinstance(found, Range) and not found.last)

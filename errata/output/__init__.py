@@ -1,0 +1,1 @@
+"""A `Result` for the terminal, as JSON and as SARIF."""

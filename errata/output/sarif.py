@@ -1,0 +1,53 @@
+"""Findings as SARIF 2.1.0, which code hosts show next to the lines."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from verifier.findings import Finding, Result
+
+
+def sarif(result: Result) -> dict[str, Any]:
+    codes = sorted({finding.code for finding in result.findings})
+    driver = {
+        "name": "errata",
+        "version": version("errata"),
+        "rules": [{"id": code} for code in codes],
+    }
+    unfinished = [
+        {"level": "warning", "message": {"text": f"{check.name}: unknown ({check.detail})"}}
+        for check in result.checks
+        if check.verdict == "unknown"
+    ]
+    run = {
+        "tool": {"driver": driver},
+        "columnKind": "unicodeCodePoints",
+        "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": unfinished}],
+        "results": [_result(finding) for finding in result.findings],
+    }
+    return {
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [run],
+    }
+
+
+def _result(finding: Finding) -> dict[str, Any]:
+    text = "\n".join(filter(None, (finding.message, finding.hint, *finding.notes)))
+    found: dict[str, Any] = {
+        "ruleId": finding.code,
+        "level": finding.severity,
+        "message": {"text": text},
+    }
+    if span := finding.span:
+        path = Path(span.source.name)
+        path = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+        region = {"startLine": span.line, "startColumn": span.column}
+        if "\n" not in span.text:
+            region["endColumn"] = span.column + len(span.text)
+        uri = path.as_uri() if path.is_absolute() else quote(path.as_posix())
+        found["locations"] = [
+            {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
+        ]
+    return found

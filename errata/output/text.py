@@ -1,0 +1,161 @@
+"""Findings, checks and solutions as lines of text."""
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator
+
+from verifier.findings import Check, Finding, Repair, Result, Solved, show_scope, show_sizes
+from verifier.printing.source import print_declaration
+from verifier.tree.source import Span
+from verifier.tree.values import Data, label, show
+
+Paint = Callable[[str, str], str]  # text and colour
+_COLOURS = {
+    "error": "red",
+    "warning": "yellow",
+    "note": "cyan",
+    "refuted": "red",
+    "holds": "green",
+    "tested": "cyan",
+    "unknown": "yellow",
+}
+_WIDTH = 100
+_MOST_VALUES = 80
+
+
+def unpainted(text: str, _colour: str) -> str:
+    return text
+
+
+def harmless(text: str) -> str:
+    """A file's control characters must not reach the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def assignments(data: Data, zeros: bool = True) -> list[str]:
+    return [
+        f"{label(name, key)} = {show(v)}"
+        for name, table in data.items()
+        for key, v in table.items()
+        if zeros or v != 0
+    ]
+
+
+def reach(check: Check) -> str:
+    """What the verdict rests on, in words."""
+    if check.verdict == "refuted":
+        return (
+            f"at {show_sizes(check.scope)}"
+            if check.scope
+            else check.detail or "by a counterexample"
+        )
+    if check.verdict == "tested":
+        sizes = f" up to {show_sizes(check.scope)}" if check.scope else ""
+        return f"no counterexample in {check.samples} samples{sizes}; {check.detail}"
+    if check.verdict == "holds" and check.detail:
+        return check.detail + (f", at {show_sizes(check.scope)}" if check.scope else "")
+    return show_scope(check.scope) if check.verdict == "holds" else check.detail
+
+
+def _excerpt(span: Span, hint: str, colour: str, paint: Paint) -> Iterator[str]:
+    gutter = " " * len(str(span.line))
+    yield f"{gutter}{paint('-->', 'blue')} {harmless(span.source.name)}:{span.line}:{span.column}"
+    line, before = span.whole_line, span.column - 1
+    if not line.strip():
+        yield from [f"{gutter} = {harmless(hint)}"] * bool(hint)
+        return
+    cut = max(0, before - 60) if len(line) > 160 else 0
+    line, before = line[cut : cut + 160], before - cut
+    indent = len(line[:before].expandtabs(4))
+    marks = "^" * max(1, min(span.end - span.start, len(line) - before))
+    bar = paint("|", "blue")
+    yield f"{gutter} {bar}"
+    yield f"{paint(str(span.line), 'blue')} {bar} {harmless(line.expandtabs(4))}"
+    yield f"{gutter} {bar} {' ' * indent}{paint(f'{marks} {harmless(hint)}'.rstrip(), colour)}"
+
+
+def _listing(head: str, values: list[str], limit: int | None = _MOST_VALUES) -> str:
+    more = [f"... ({len(values) - limit} more in --json)"] if limit and len(values) > limit else []
+    joined = ", ".join(value.replace(" ", "\0") for value in (*values[:limit], *more))
+    text = textwrap.fill(
+        joined or "none",
+        _WIDTH,
+        initial_indent=head,
+        subsequent_indent="     ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    return harmless(text.replace("\0", " "))
+
+
+def finding_text(finding: Finding, paint: Paint = unpainted) -> str:
+    colour = _COLOURS[finding.severity]
+    lines = [f"{paint(f'{finding.severity}[{finding.code}]', colour)}: {harmless(finding.message)}"]
+    lines += _excerpt(finding.span, finding.hint, colour, paint) if finding.span else []
+    margin = " " * (len(str(finding.span.line)) if finding.span else 1) + " = "
+    lines += [
+        margin + harmless(note)
+        for note in filter(None, ("" if finding.span else finding.hint, *finding.notes))
+    ]
+    if (witness := finding.witness) and witness.kind != "subscript":
+        lines += [_listing(f"{margin}data: ", assignments(witness.data))] * bool(witness.data)
+        if witness.solution is not None:
+            lines.append(
+                _listing(
+                    f"{margin}solution (other values are 0): ",
+                    assignments(witness.solution, zeros=False),
+                )
+            )
+    return "\n".join(lines)
+
+
+def check_text(check: Check, paint: Paint = unpainted) -> str:
+    return f"{paint(f'{check.verdict:8}', _COLOURS[check.verdict])}{harmless(f'{check.name}: {reach(check)}')}"
+
+
+def solved_text(solved: Solved) -> str:
+    lines = [f"status: {solved.status}"]
+    if solved.objective is not None:
+        exact = show(solved.objective)
+        lines.append(
+            f"objective: {exact if len(exact) < 16 and solved.exact else f'{float(solved.objective):.10g}'}"
+        )
+    if solved.solution is not None:
+        lines.append(
+            _listing(
+                "solution (other values are 0): ", assignments(solved.solution, zeros=False), None
+            )
+        )
+    return "\n".join(lines)
+
+
+def repair_text(repair: Repair, rank: int, paint: Paint = unpainted) -> str:
+    lines = [paint(f"repair {rank}", "green") + f": {repair.size} edit{'s' * (repair.size != 1)}"]
+    for change in repair.changes:
+        span = change.old.span
+        place = f"{span.source.name}:{span.line}: " if span else ""
+        lines.append(harmless(f"@@ {place}{'; '.join(change.edits)}"))
+        lines.append(paint(harmless(f"- {print_declaration(change.old, repair.model)}"), "red"))
+        lines += (
+            [paint(harmless(f"+ {print_declaration(change.new, repair.model)}"), "green")]
+            if change.new
+            else []
+        )
+    lines += [check_text(check, paint) for check in repair.checks]
+    return "\n".join(lines + [f"caution: {repair.caveat}"] * bool(repair.caveat))
+
+
+def result_text(result: Result, paint: Paint = unpainted, solution: bool = True) -> str:
+    blocks = [finding_text(finding, paint) for finding in result.findings]
+    blocks += [repair_text(repair, rank, paint) for rank, repair in enumerate(result.repairs, 1)]
+    blocks += [solved_text(result.solved)] if result.solved and solution else []
+    blocks.append("\n".join(check_text(check, paint) for check in result.checks))
+    if not (result.solved and solution):
+        severities = [finding.severity for finding in result.findings]
+        counts = {word: severities.count(word) for word in ("error", "warning", "note")}
+        counts["unknown check"] = sum(check.verdict == "unknown" for check in result.checks)
+        blocks.append(
+            ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
+            or "no findings"
+        )
+    return "\n\n".join(filter(None, blocks))

@@ -1,0 +1,196 @@
+"""The algebra of a row, with SymPy: its normal form, and its big-M coefficient."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+
+from verifier.printing.source import print_expr, printer_for
+from verifier.tree import nodes as n
+from verifier.tree.domains import domain_of, literal
+from verifier.tree.model import Model
+from verifier.tree.rewrite import substituted
+from verifier.tree.values import tidy
+from verifier.tree.walk import free_names, walk
+
+
+class Algebra:
+    """References and sums are symbols. Sums are split, and what does not vary in them is taken out."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.printer = printer_for(model)
+        self.meanings: dict[Any, n.Expr] = {}
+
+    def symbolic(self, expr: n.Expr) -> Any:
+        match expr:
+            case n.Num(value) if not isinstance(value, float):
+                return sympy.Rational(value.numerator, value.denominator)
+            case n.Neg(operand):
+                return -self.symbolic(operand)
+            case n.Add(terms):
+                return sympy.Add(*map(self.symbolic, terms))
+            case n.Binary("*", left, right):
+                return self.symbolic(left) * self.symbolic(right)
+            case n.Binary("/", left, n.Num(value)) if value:
+                return self.symbolic(left) / self.symbolic(n.Num(value))
+            case n.Fold("sum", binders, n.Expr() as body):
+                bound = {name for binder in binders for name in binder.names}
+                terms = []
+                for term in sympy.Add.make_args(sympy.expand(self.symbolic(body))):
+                    inside = [s for s in term.free_symbols if free_names(self.meanings[s]) & bound]
+                    factor, rest = (
+                        term.as_independent(*inside, as_Add=False)
+                        if inside
+                        else (term, sympy.S.One)
+                    )
+                    terms.append(factor * self.symbol(n.Fold("sum", binders, self.tree(rest))))
+                return sympy.Add(*terms)
+            case n.Ref(name, ()) if (value := literal(self.model.definition(expr))) is not None:
+                return self.symbolic(n.Num(value))
+        return self.symbol(expr)
+
+    def symbol(self, expr: n.Expr) -> Any:
+        symbol = sympy.Symbol(self.printer.expr(expr), nonnegative=self.unsigned(expr) or None)
+        self.meanings[symbol] = expr
+        return symbol
+
+    def unsigned(self, expr: n.Expr | None) -> bool:
+        match expr:
+            case n.Ref(name) if name in self.model.quantities:
+                lows = domain_of(self.model.quantities[name], self.model).side(">=", ">")
+                return any((low := literal(bound)) is not None and low >= 0 for bound in lows)
+            case n.Fold("sum", _, body):
+                return self.unsigned(body)
+            case n.Binary("*", left, right):
+                return self.unsigned(left) and self.unsigned(right)
+        return isinstance(expr, n.Num)
+
+    def tree(self, value: Any) -> n.Expr:
+        if value.is_Symbol:
+            return self.meanings[value]
+        if value.is_Add:
+            terms = sorted(
+                value.as_ordered_terms(),
+                key=lambda term: (term.could_extract_minus_sign(), not term.is_number),
+            )
+            return n.Add(tuple(map(self.tree, terms)))
+        if value.could_extract_minus_sign():
+            return n.Neg(self.tree(-value))
+        if value.is_Rational:
+            return n.Num(tidy(Fraction(int(value.p), int(value.q))))
+        factors = [value.base] * int(value.exp) if value.is_Pow else value.as_ordered_factors()
+        return reduce(lambda a, b: n.Binary("*", a, b), map(self.tree, factors))
+
+    def excess(self, row: n.Compare) -> Any:
+        """What is at least 0, or for an equation is 0, where the row holds."""
+        value = sympy.expand(self.symbolic(row.left) - self.symbolic(row.right))
+        return (
+            -value
+            if row.op == "<=" or (row.op == "=" and value.could_extract_minus_sign())
+            else value
+        )
+
+    def normal_form(self, statement: n.Declaration) -> object:
+        """Equal for two statements only if they say the same."""
+        match statement.body:
+            case n.Compare("=" | "<=" | ">=" as op) as row if statement.kind == "constraint":
+                return statement.name, statement.binders, op == "=", self.excess(row).primitive()[1]
+            case n.Expr() as cost if statement.kind in n.OBJECTIVES:
+                return statement.kind, sympy.expand(self.symbolic(cost))
+        return statement
+
+    def decision(self, symbol: Any) -> n.Declaration | None:
+        """The decision, if the symbol is one or a plain sum of one."""
+        expr: n.Expr | None = self.meanings[symbol]
+        while isinstance(expr, n.Fold) and expr.op == "sum":
+            expr = expr.body
+        found = self.model.quantities.get(expr.name) if isinstance(expr, n.Ref) else None
+        return found if found and found.kind == "decision" else None
+
+    def bound(self, expr: n.Expr | None, op: str) -> n.Expr | None:
+        """The declared lower (`>=`) or upper bound of a decision, or of a plain sum of one."""
+        if isinstance(expr, n.Fold):
+            inner = self.bound(expr.body, op)
+            return inner and replace(expr, body=inner)
+        found = self.model.quantities.get(expr.name) if isinstance(expr, n.Ref) else None
+        if not isinstance(expr, n.Ref) or not found or found.kind != "decision":
+            return None
+        indices = [name for binder in found.binders for name in binder.names]
+        values = dict(zip(indices, expr.subs, strict=False))
+        bounds = domain_of(found, self.model).side(op)
+        usable = [
+            b for b in bounds if len(indices) == len(expr.subs) or not free_names(b) & set(indices)
+        ]
+        return substituted(usable[0], values) if usable else None
+
+
+@dataclass(frozen=True)
+class BigM:
+    """A row `rest + big × switch >= 0`, which is meant to apply where `switch` is 0.
+
+    `enough` is a smaller value that the declared bounds allow for `big`, if there is one.
+    """
+
+    big: n.Expr
+    switch: n.Expr
+    others: tuple[str, ...]
+    enough: n.Expr | None
+
+    def describe(self, model: Model) -> str:
+        return f"the big-M {print_expr(self.big, model)}"
+
+
+def big_m(model: Model, constraint: n.Declaration) -> BigM | None:
+    """The one coefficient, other than 1, that the binaries of an inequality share."""
+    row = constraint.formula
+    if not isinstance(row, n.Compare) or row.op == "=" or sum(1 for _ in walk(row)) > 200:
+        return None
+    algebra = Algebra(model)
+    excess = algebra.excess(row)
+    variables = sorted(
+        (s for s in excess.free_symbols if model.varying & free_names(algebra.meanings[s])), key=str
+    )
+    groups: dict[Any, list[Any]] = {}
+    for variable in variables:
+        factor, decision = excess.coeff(variable), algebra.decision(variable)
+        if decision and domain_of(decision, model).binary and factor not in (1, -1):
+            groups.setdefault(-factor if factor.could_extract_minus_sign() else factor, []).append(
+                variable
+            )
+    if len(groups) != 1 or len(next(iter(groups.values()))) == len(variables):
+        return None
+    ((big, switches),) = groups.items()
+    constant = excess.as_independent(*variables, as_Add=True)[0]
+    weight, leading = big.as_ordered_terms()[0].as_coeff_Mul()
+    count = constant.as_coefficients_dict().get(leading, 0) / weight
+    signs = {s: 1 if excess.coeff(s) == big else -1 for s in switches}
+    switch = max(round(count), list(signs.values()).count(-1)) + sum(
+        sign * s for s, sign in signs.items()
+    )
+    others = [v for v in variables if v not in switches]
+    enough = _enough(algebra, sympy.expand(excess - big * switch), others)
+    spare = None if enough is None else sympy.expand(big - enough)
+    smaller = (
+        spare is not None and spare != 0 and spare.is_nonnegative and not enough.is_nonpositive
+    )
+    names = {name for v in others for name in model.reach(algebra.meanings[v]) & model.varying}
+    return BigM(
+        algebra.tree(big),
+        algebra.tree(switch),
+        tuple(sorted(names)),
+        algebra.tree(enough) if smaller else None,
+    )
+
+
+def _enough(algebra: Algebra, rest: Any, variables: list[Any]) -> Any:
+    """How far below 0 `rest` can be within the declared bounds."""
+    for variable in variables:
+        factor = rest.coeff(variable)
+        op = ">=" if factor.is_nonnegative else "<=" if factor.is_nonpositive else None
+        if not op or (bound := algebra.bound(algebra.meanings[variable], op)) is None:
+            return None
+        rest = rest.subs(variable, algebra.symbolic(bound))
+    return sympy.expand(-rest)

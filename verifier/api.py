@@ -1,0 +1,95 @@
+"""The commands as functions. `verifier` exports them."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, TypeAlias
+
+from verifier import limits
+from verifier.exact.admit import admit
+from verifier.findings import Result, Solved
+from verifier.jobs import plans
+from verifier.jobs.run import Interrupted, Progress, run_jobs
+from verifier.static.findings import require_well_formed
+from verifier.options import Options
+from verifier.pairing import paired
+from verifier.reading.files import parse_data, read_model
+from verifier.reading.json_data import data_from_json, place_of
+from verifier.reading.text import read_source
+from verifier.tree.model import Model
+from verifier.tree.values import Data
+
+ModelLike: TypeAlias = Model | str | PathLike[str]
+DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str]
+_DEFAULTS = Options()
+
+
+def load(model: ModelLike) -> Model:
+    """The model in a `.symplex`, `.mod`, `.lp` or `.mps` file. Its defects are left for `lint`."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
+    return model if isinstance(model, Model) else read_model(str(model))
+
+
+def lint(model: ModelLike, options: Options = _DEFAULTS) -> Result:
+    """Static defects, and subscripts that can leave their range."""
+    return carry_out(plans.lint(load(model), options), options)
+
+
+def verify(model: ModelLike, options: Options = _DEFAULTS) -> Result:
+    """Prove or refute the model's claims."""
+    return carry_out(plans.verify(load(model), options), options)
+
+
+def compare(
+    model: ModelLike,
+    reference: ModelLike,
+    options: Options = _DEFAULTS,
+    *,
+    names: Mapping[str, str] | None = None,
+    assume: Sequence[str] = (),
+) -> Result:
+    """Look for data on which optimum or feasibility differs. `names` maps ours to the reference's."""
+    return carry_out(
+        plans.compare(*paired(load(model), load(reference), names, assume), options), options
+    )
+
+
+def audit(model: ModelLike, data: DataLike | None = None, options: Options = _DEFAULTS) -> Result:
+    """`lint`, the claims, and the checks that need no reference."""
+    model = load(model)
+    given = data is not None or (
+        model.data is not None and not plans.lint(model, options).known.errors
+    )
+    return carry_out(plans.audit(model, instance(model, data) if given else None, options), options)
+
+
+def solve(model: ModelLike, data: DataLike | None = None, options: Options = _DEFAULTS) -> Solved:
+    """Solve one instance: a mapping in the form of an instance file, or such a file."""
+    model = load(model)
+    return carry_out(plans.solve(model, instance(model, data), options), options).solved or Solved(
+        "unknown"
+    )
+
+
+def repair(
+    model: ModelLike, against: ModelLike | None = None, options: Options = _DEFAULTS
+) -> Result:
+    """Search for the smallest edits that pass. They are in `repairs`, best first."""
+    return carry_out(
+        plans.repair(load(model), None if against is None else load(against), options), options
+    )
+
+
+def instance(model: Model, data: DataLike | None) -> Data:
+    require_well_formed(model)
+    if data is None or isinstance(data, Mapping):
+        return admit(model, (model.data or {}) if data is None else data_from_json(dict(data)))
+    source = read_source(str(data))
+    return admit(model, parse_data(source, model), lambda name: place_of(source, name))
+
+
+def carry_out(work: plans.Work, options: Options, progress: Progress | None = None) -> Result:
+    try:
+        return sum(run_jobs(work.jobs, options, progress), work.known)
+    except Interrupted as interruption:
+        raise Interrupted(work.known + interruption.result) from None

@@ -1,0 +1,1 @@
+"""Running checks side by side, each in a process that can be killed."""

@@ -1,0 +1,197 @@
+"""The jobs that each command consists of. Nothing here loads a solver."""
+
+from dataclasses import dataclass, field, replace
+
+from verifier.findings import Check, Finding, Result, listed
+from verifier.jobs.job import Job
+from verifier.static.probes import SUBSCRIPTS, probes
+from verifier.static.findings import require_well_formed, static_findings
+from verifier.options import Options
+from verifier.static.bounds import bound_notes
+from verifier.tree.model import Model
+from verifier.tree.values import Data
+
+_SHARED_FROM = 30  # constraints of an instance; from here on one job takes them all
+_RELATION_SHARE = 1 / 6  # of the time limit, since relations decide no exit status
+
+
+@dataclass(frozen=True)
+class Work:
+    """What is `known` at once, and the jobs for the rest."""
+
+    known: Result = field(default_factory=Result)
+    jobs: tuple[Job, ...] = ()
+
+    def __add__(self, other: "Work") -> "Work":
+        return Work(self.known + other.known, self.jobs + other.jobs)
+
+
+def job(name: str, function: str, options: Options, *args: object) -> Work:
+    return Work(jobs=(Job(name, f"verifier.{function}", args, options.time_limit),))
+
+
+def subscripts(model: Model, options: Options) -> Work:
+    if open_questions := probes(model):
+        return job(
+            SUBSCRIPTS,
+            "checks.subscripts:check_subscripts",
+            options,
+            model,
+            open_questions,
+            options,
+        )
+    return Work()
+
+
+def lint(model: Model, options: Options) -> Work:
+    known = Result(tuple(static_findings(model)))
+    if not (ranges := subscripts(model, options)).jobs and not known.errors:
+        known += Result(
+            checks=(Check(SUBSCRIPTS, "holds", detail="at any size, by the sets of the indices"),)
+        )
+    return Work(known) + ranges
+
+
+def claims(model: Model, options: Options) -> Work:
+    return sum(
+        (
+            job(c.name, "checks.claims:check_claim", options, model, c, options)
+            for c in model.claims
+        ),
+        Work(),
+    )
+
+
+def verify(model: Model, options: Options) -> Work:
+    require_well_formed(model)
+    note = Finding(
+        "no-claims",
+        "warning",
+        f"{model.name} states no claim, so there is nothing to verify",
+        hint="`audit` needs none",
+    )
+    return (
+        Work(Result((note,) * (not model.claims)))
+        + subscripts(model, options)
+        + claims(model, options)
+    )
+
+
+def optimum(model: Model, reference: Model, options: Options) -> Work:
+    return job(
+        "the optimum is the reference's",
+        "checks.equivalence:check_optimum",
+        options,
+        model,
+        reference,
+        options,
+    )
+
+
+def relation(which: str, model: Model, reference: Model, options: Options) -> Work:
+    seconds = options.time_limit * _RELATION_SHARE
+    function = f"verifier.checks.relations:check_{which}"
+    return Work(
+        jobs=(
+            Job(
+                f"how the {which} relate",
+                function,
+                (model, reference, options),
+                seconds,
+                informative=True,
+            ),
+        )
+    )
+
+
+def compare(model: Model, reference: Model, options: Options, relations: bool = True) -> Work:
+    require_well_formed(model, reference)
+    work = (
+        optimum(model, reference, options)
+        + subscripts(model, options)
+        + subscripts(reference, options)
+    )
+    for one, other in ((model, reference), (reference, model)):
+        if alone := [
+            d for d in one.inputs if d.name not in {theirs.name for theirs in other.inputs}
+        ]:
+            message = f"only {one.name} has the input {listed(d.name for d in alone)}, so it varies freely"
+            hint = "pair it with --map, or tie it to other inputs with --assume"
+            work += Work(
+                Result((Finding("unmatched-input", "warning", message, alone[0].span, hint=hint),))
+            )
+    if relations and options.engine != "random":
+        work += relation("solutions", model, reference, options)
+    if relations and options.engine != "smt":
+        work += relation("relaxations", model, reference, options)
+    return work
+
+
+def on_instance(model: Model, reference: Model, data: Data, name: str, options: Options) -> Work:
+    return job(name, "checks.instance:compare_on", options, model, reference, data, name)
+
+
+def necessity(model: Model, options: Options, names: list[str] | None = None) -> Work:
+    rows = [c for c in model.constraints if names is None or c.name in names]
+    shared = not model.inputs and len(rows) >= _SHARED_FROM
+    groups = [rows] if shared else [[row] for row in rows]
+    function = "checks.necessity:check_necessity"
+    return sum(
+        (job(f"{g[0].name} is needed", function, options, model, g, options) for g in groups),
+        Work(),
+    )
+
+
+def audit(model: Model, data: Data | None, options: Options) -> Work:
+    """`data` is admitted. A model that is not well-formed gets only `lint`."""
+    model = replace(model, data=data)
+    work = lint(model, options)
+    if work.known.errors:
+        return work
+    work += claims(model, options) + Work(Result(tuple(bound_notes(model))))
+    if data is not None or not model.inputs:
+        work += job("the instance is solved", "checks.instance:explain", options, model, data or {})
+    if model.inputs:
+        for claim in model.claims if data is not None else ():
+            work += job(
+                f"{claim.name} on the instance",
+                "checks.claims:check_claim_on",
+                options,
+                model,
+                claim,
+                data,
+            )
+        work += job(
+            "some data is feasible", "checks.conflicts:check_feasible", options, model, options
+        )
+        work += job(
+            "the objective is bounded", "checks.boundedness:check_bounded", options, model, options
+        )
+        work += job(
+            "no structure is infeasible",
+            "checks.conflicts:check_structure",
+            options,
+            model,
+            options,
+        )
+    work += job(
+        "the big-M values fit",
+        "checks.big_m:check_big_m",
+        options,
+        model,
+        model.constraints,
+        options,
+    )
+    return work + necessity(model, options)
+
+
+def solve(model: Model, data: Data, options: Options) -> Work:
+    return job("the instance is solved", "checks.instance:solve", options, model, data)
+
+
+def repair(model: Model, reference: Model | None, options: Options) -> Work:
+    if reference:
+        require_well_formed(reference)
+    return job(
+        "a repair is found", "mending.search:find_repairs", options, model, reference, options
+    )

@@ -1,0 +1,198 @@
+"""What a repair must pass: lint, the claims, and the reference or else the sound solutions."""
+
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+from verifier.checks.claims import check_claim, search_claim
+from verifier.checks.conflicts import check_feasible
+from verifier.checks.equivalence import SAME_OPTIMUM, difference_on, search_optimum
+from verifier.checks.subscripts import check_subscripts
+from verifier.clock import Clock
+from verifier.exact.admit import restricted
+from verifier.exact.evaluate import Evaluator
+from verifier.exact.replay import broken_rows
+from verifier.findings import Check, Inconclusive, InputError, Witness
+from verifier.mending.trials import Point, Trial
+from verifier.options import Options
+from verifier.search.optimum import agree, estimate
+from verifier.search.refine import Patience, Refinement
+from verifier.search.sweep import Outcome, Sweep
+from verifier.smt.space import Space
+from verifier.static.probes import probes
+from verifier.static.types import Types
+from verifier.tree.model import Model
+from verifier.tree.nodes import Declaration, Node
+from verifier.tree.values import Data
+
+_SEEDS = 24  # instances drawn at the start
+_FAILING_SEEDS = 6
+_SMALL = 3  # the sizes at which sound solutions are compared
+_ROUNDS = 150
+
+
+class Judge:
+    """Each counterexample to a candidate joins `trials`, or `instances` if it is about a subscript."""
+
+    def __init__(
+        self, sound: Model, reference: Model | None, options: Options, clock: Clock
+    ) -> None:
+        self.reference, self.options, self.clock = reference, options, clock
+        self.small = replace(
+            options,
+            max_size=min(options.max_size, _SMALL),
+            sizes={n: min(v, _SMALL) for n, v in options.sizes.items()},
+        )
+        self.trials: list[Trial] = []
+        self._types: tuple[list[Declaration], Types] | None = None
+        self._responsible: dict[str, tuple[str, ...]] = {}
+        sampler = Sweep([sound, *filter(None, [reference])], options, clock).sampler
+        generator = random.Random(options.seed)
+        draws = (sampler.draw_for(shape, generator.randrange) for shape in sampler.shapes[:6])
+        self.instances: list[Data] = [data for data in draws if data is not None]
+        self.seeds = [
+            drawn[1] for _ in range(_SEEDS) if (drawn := sampler.draw(generator.randrange))
+        ]
+
+    def fault(self, model: Model, statement: Declaration) -> Node | None:
+        """The first node that `lint` objects to, as far as the known instances show."""
+        frame = [d for d in model.declarations if d.kind in ("input", "local", "decision", "index")]
+        if not self._types or self._types[0] != frame:
+            self._types = frame, Types(model)
+        if self._types[1].findings(statement):
+            return self._types[1].places[0]
+        for probe in probes(model, statement, self._types[1]):
+            for data in self.instances:
+                with suppress(InputError, KeyError):
+                    if any(broken_rows(Evaluator(model, data), [probe.claim])):
+                        return probe.ref
+        return None
+
+    def seed(self, model: Model) -> None:
+        """Fill the pool from sampled instances and from every claim that the model breaks."""
+        seeds, self.seeds, failing = self.seeds, [], 0
+        for data in seeds if self.reference else ():
+            assert self.reference
+            with suppress(InputError, Inconclusive):
+                ours, theirs = (
+                    estimate(m, restricted(m, data), self.clock) for m in (model, self.reference)
+                )
+                if agree(ours, theirs):
+                    self.trials += [Trial(data, expected=theirs)] * (theirs.status == "optimal")
+                elif (failing := failing + 1) <= _FAILING_SEEDS:
+                    self.learn(difference_on(model, self.reference, data, self.clock))
+        for claim in model.claims:
+            self.learn(search_claim(model, claim, self.small, self.clock, polish=False).witness)
+
+    def learn(self, witness: Witness | None) -> None:
+        if witness is None:
+            return
+        data = witness.data
+        if witness.kind == "subscript":
+            self.instances.append(data)
+        elif witness.kind == "claim":
+            self.trials.insert(0, Trial(data, Point(data, witness.solution or {})))
+        elif witness.kind == "optimum":
+            ours, theirs = (
+                None if s.solution is None else Point(data, s.solution) for s in witness.solved
+            )
+            loose = (
+                ours
+                and ours.solution is witness.solution
+                and witness.solved[1].status != "unbounded"
+            )
+            carries = theirs and theirs.fits(witness.model.without(*witness.model.constraints))
+            self.trials.insert(
+                0,
+                Trial(
+                    data, ours if loose else None, theirs if carries else None, witness.solved[1]
+                ),
+            )
+
+    def screen(self, model: Model, trials: list[Trial] | None = None) -> bool:
+        trials = self.trials if trials is None else trials
+        for trial in list(trials):
+            self.clock.left()
+            if not trial.passes(model, self.clock):
+                trials.insert(
+                    0, trials.pop(trials.index(trial))
+                )  # what stopped one tends to stop the next
+                return False
+        return True
+
+    def verify(self, model: Model) -> tuple[Check, ...] | None:
+        """The checks that the model passes, or None. Small sizes go first, since they refute quickly."""
+        checks: list[Check] = []
+        if open_questions := probes(model):
+            result = check_subscripts(model, open_questions, self.options, self.clock.share(0.3))
+            checks += result.checks
+            for finding in result.errors:
+                self.learn(finding.witness)
+                return None
+        for claim in model.claims:
+            if witness := search_claim(
+                model,
+                claim,
+                replace(self.small, max_size=min(2, self.small.max_size)),
+                self.clock,
+                polish=False,
+            ).witness:
+                self.learn(witness)
+                return None
+        if self.reference:
+            clock = self.clock.share(0.3)
+            outcome = search_optimum(model, self.reference, self.options, clock)
+            checks.append(outcome.check(SAME_OPTIMUM, clock))
+            if outcome.witness:
+                self.learn(outcome.witness)
+                return None
+        elif model.inputs and check_feasible(model, self.options, self.clock.share(0.3)).findings:
+            return None
+        for claim in model.claims:
+            result = check_claim(model, claim, self.options, self.clock.share(0.3))
+            checks += result.checks
+            for finding in result.findings:
+                self.learn(finding.witness)
+                return None
+        return tuple(checks)
+
+    def responsible(self, rest: Model, name: str) -> tuple[str, ...]:
+        """The decisions of the claims that fail without the constraint of that name."""
+        if name not in self._responsible:
+            broken = [
+                c
+                for c in rest.claims
+                if search_claim(rest, c, self.small, self.clock, polish=False).witness
+            ]
+            names = set().union(*map(rest.reach, broken))
+            self._responsible[name] = tuple(d.name for d in rest.decisions if d.name in names)
+        return self._responsible[name]
+
+    def keeps(
+        self, model: Model, base: Model, kept: tuple[str, ...], trials: list[Trial]
+    ) -> Outcome | None:
+        """None if the model cuts away a solution of `base` that meets the claims."""
+        if not self.screen(model, trials):
+            return None
+        sound = base.without(*base.claims).adding(
+            *(replace(c, kind="constraint") for c in base.claims)
+        )
+        patience = Patience(_ROUNDS)
+
+        def attempt(space: Space) -> Witness | None:
+            found = Refinement(space, sound, model, self.clock, kept, patience=patience).unmatched(
+                polish=False
+            )
+            if found:
+                trials.insert(0, Trial(found[0], good=Point(*found), kept=kept))
+                raise _Cut
+            return None
+
+        try:
+            return Sweep([model], self.small, self.clock).run(attempt)
+        except _Cut:
+            return None
+
+
+class _Cut(Exception):
+    pass

@@ -1,0 +1,104 @@
+"""The pool of known witnesses, which a candidate must get past before it is verified."""
+
+from dataclasses import dataclass
+
+from verifier.clock import Clock
+from verifier.exact.admit import restricted
+from verifier.exact.evaluate import Evaluator
+from verifier.exact.replay import broken_rows, infeasibility, objective_value
+from verifier.findings import InputError, Solved
+from verifier.milp.backend import Answer
+from verifier.search.optimum import agree, estimate
+from verifier.smt.solver import Solver
+from verifier.smt.space import Shape, Side, Space
+from verifier.tree.model import Model
+from verifier.tree.nodes import Declaration
+from verifier.tree.values import Data
+
+
+class Point:
+    """A solution on an instance. Each constraint is evaluated on it once, with no solver."""
+
+    def __init__(self, data: Data, solution: Data) -> None:
+        self.data, self.solution = data, solution
+        self._frame: list[Declaration] | None = None
+        self._verdicts: dict[int, tuple[Declaration, bool]] = {}
+
+    def feasible(self, model: Model) -> bool:
+        """Raises `InputError` if the model has no value here."""
+        frame = list(model.quantities.values())
+        if frame != self._frame:
+            self._verdicts, self._evaluator = {}, Evaluator(model, self.data, self.solution)
+            self._bounded = (
+                infeasibility(model.without(*model.constraints), self.data, self.solution) is None
+            )
+            self._frame = frame
+        for constraint in model.constraints:
+            if id(constraint) not in self._verdicts:
+                self._verdicts[id(constraint)] = (
+                    constraint,
+                    not any(broken_rows(self._evaluator, [constraint])),
+                )
+        return self._bounded and all(self._verdicts[id(c)][1] for c in model.constraints)
+
+    def fits(self, model: Model) -> bool | None:
+        try:
+            return self.feasible(model)
+        except InputError:
+            return None
+
+
+@dataclass(eq=False)
+class Trial:
+    """One instance.
+
+    `bad` must not be feasible (unless its objective becomes no better than `expected`). `good` shows
+    that a candidate is not too tight here. Failing that, a solver decides: the result must be
+    `expected`, or else some solution must agree with `good` on the decisions `kept`.
+    """
+
+    data: Data
+    bad: Point | None = None
+    good: Point | None = None
+    expected: Answer | Solved | None = None
+    kept: tuple[str, ...] = ()
+
+    def admits_bad(self, model: Model) -> bool:
+        if not self.bad or self.bad.fits(model) is False:
+            return False
+        if self.expected is None or self.expected.objective is None or not self.bad.fits(model):
+            return True
+        value = objective_value(model, self.bad.data, self.bad.solution)
+        return model.sign * (value - self.expected.objective) < -1e-6
+
+    def misses_good(self, model: Model) -> bool:
+        return self.good is not None and not self.good.fits(model)
+
+    def passes(self, model: Model, clock: Clock) -> bool:
+        if self.admits_bad(model):
+            return False
+        try:
+            if self.expected:
+                return agree(estimate(model, restricted(model, self.data), clock), self.expected)
+        except InputError:
+            return False
+        if not self.good or not self.misses_good(model):
+            return True
+        given = {name: self.good.solution[name] for name in self.kept}
+        side = Side(Space([model], Shape(), restricted(model, self.data)), model, given=given)
+        cost = model.sign * objective_value(model, self.data, self.good.solution)
+        return Solver(
+            side.script, clock, [*side.feasible(), side.script.compare("<=", side.cost(), cost)]
+        ).check()
+
+    def too_tight(self, model: Model, clock: Clock) -> bool:
+        """Whether the model does worse than expected here."""
+        if self.expected is None or self.expected.status == "infeasible":
+            return self.expected is None and self.good is not None and not self.passes(model, clock)
+        try:
+            answer = estimate(model, restricted(model, self.data), clock)
+        except InputError:
+            return False
+        if answer.objective is None or self.expected.objective is None:
+            return answer.status != "unbounded"
+        return model.sign * (answer.objective - float(self.expected.objective)) > 1e-6

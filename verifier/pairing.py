@@ -1,0 +1,74 @@
+"""Making two models comparable: other names, assumptions, and inputs that fit each other."""
+
+from collections.abc import Mapping, Sequence
+
+from verifier.findings import Finding, InputError, did_you_mean, refusal
+from verifier.reading.layers import read_symplex
+from verifier.reading.mathprog import read_assumption
+from verifier.tree.domains import dimension, key_length
+from verifier.tree.model import Model
+from verifier.tree.nodes import QUANTITIES, Declaration, Ref
+from verifier.tree.resolve import Resolver, words_of
+from verifier.tree.rewrite import renamed
+from verifier.tree.source import Source
+
+
+def paired(
+    model: Model,
+    reference: Model,
+    names: Mapping[str, str] | None = None,
+    assume: Sequence[str] = (),
+) -> tuple[Model, Model]:
+    """`names` maps the model's names to the reference's. Assumptions are in the model's notation.
+
+    They may use the inputs of both, and become checks of the model.
+    """
+    for ours, theirs in (names or {}).items():
+        for name, owner in ((ours, model), (theirs, reference)):
+            if name not in (known := {*owner.quantities, *words_of(owner)}):
+                raise refusal(
+                    "option", f"{owner.name} has no {name} to map", None, did_you_mean(name, known)
+                )
+    if names:
+        reference = renamed(reference, {theirs: ours for ours, theirs in names.items()})
+    for ours in model.inputs:
+        theirs = reference.quantities.get(ours.name)
+        if (
+            theirs
+            and theirs.kind == "input"
+            and None not in (a := _form(ours, model)) + (b := _form(theirs, reference))
+            and a != b
+        ):
+            message = f"{ours.name} is {_describe(a)} here, but {_describe(b)} in {reference.name}"
+            raise refusal("type", message, ours.span, "inputs are matched by name")
+    for text in assume:
+        model = assuming(model, text, reference)
+    return model, reference
+
+
+def assuming(model: Model, formula: str, other: Model | None = None) -> Model:
+    """The model with a further check, and with what that needs of the `other` model's data."""
+    theirs = [
+        d
+        for d in (other.of_kind("input", "local") if other else [])
+        if d.name not in model.quantities
+    ]
+    both = model.adding(*theirs)
+    if model.language == "mathprog":
+        check = Resolver(both).declaration(read_assumption(formula, "assumption"))
+    else:
+        check = read_symplex(Source("assumption", f"check {formula}"), both).declarations[-1]
+    if check.faults:
+        raise InputError(
+            *(Finding(f.code, "error", f.message, f.span, hint=f.hint) for f in check.faults)
+        )
+    needed = both.reach(check, QUANTITIES)
+    return model.adding(*(d for d in theirs if d.name in needed), check)
+
+
+def _form(declaration: Declaration, model: Model) -> tuple[int | None, int | None]:
+    return key_length(declaration.binders, model), dimension(Ref(declaration.name), model)
+
+
+def _describe(form: tuple[int | None, int | None]) -> str:
+    return f"{f'a set of {form[1]}-tuples' if form[1] else 'a single value'} with {form[0]} subscript(s)"

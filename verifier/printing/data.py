@@ -1,0 +1,30 @@
+"""An instance as a MathProg data section."""
+
+from fractions import Fraction
+
+from verifier.tree.model import Model
+from verifier.tree.values import INFINITY, Atom, Data, as_key, decimal
+
+
+def _atom(value: Atom) -> str:
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    if isinstance(value, Fraction):
+        return decimal(value) or repr(float(value))  # the format has no fractions
+    return str(value) if abs(value) != INFINITY else "1e308" if value > 0 else "-1e308"
+
+
+def data_section(model: Model, data: Data) -> str:
+    lines = ["data;"]
+    for declaration in model.inputs:
+        name, table = declaration.name, data[declaration.name]
+        if declaration.is_set:
+            for key, members in table.items():
+                where = f"[{', '.join(map(_atom, key))}]" if key else ""
+                listed = "  ".join(" ".join(map(_atom, as_key(member))) for member in members)
+                lines.append(f"set {name}{where} := {listed};")
+        elif table:
+            lines.append(
+                f"param {name} := {'  '.join(' '.join(map(_atom, (*k, v))) for k, v in table.items())};"
+            )
+    return "\n".join([*lines, "end;", ""])

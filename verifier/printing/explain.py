@@ -1,0 +1,149 @@
+"""One row with its indices and data filled in, for a reader to check by hand."""
+
+from dataclasses import replace
+
+from verifier.exact.evaluate import Env, Evaluator
+from verifier.exact.functions import ordered
+from verifier.findings import RowName
+from verifier.printing.source import print_expr
+from verifier.tree import nodes as n
+from verifier.tree.domains import domain_of
+from verifier.tree.model import Model
+from verifier.tree.values import Data, Value, is_number, label, show
+from verifier.tree.walk import free_names, map_children, walk
+
+_SIGNS = {" <= ": " ≤ ", " >= ": " ≥ ", " <> ": " ≠ ", " * ": "·", " - ": " − "}
+_MOST_TERMS = 6
+
+
+def pretty(expr: n.Expr, model: Model) -> str:
+    text = print_expr(expr, replace(model, language="symplex"))
+    for plain, sign in _SIGNS.items():
+        text = text.replace(plain, sign)
+    return text if len(text) < 400 else text[:400] + " ..."
+
+
+def _constant(value: Value) -> n.Expr:
+    if not is_number(value):
+        return (
+            n.Ref(value) if isinstance(value, str) and value.isidentifier() else n.Sym(show(value))
+        )
+    return n.Neg(n.Num(-value)) if value < 0 else n.Num(value)
+
+
+class _Filler:
+    """With a solution, long sums keep only their terms that are not 0."""
+
+    def __init__(self, model: Model, data: Data, solution: Data | None) -> None:
+        self.model, self.solved = model, solution is not None
+        self.evaluator = Evaluator(model, data, solution)
+
+    def env(self, row: RowName) -> tuple[n.Expr, Env]:
+        statement = self.model.statement(row[0])
+        return statement.formula, dict(self.evaluator.each(statement.binders, {}))[row[1]]
+
+    def fill(self, expr: n.Expr, env: Env) -> n.Expr:
+        value = self.evaluator.value
+        varies = self.model.varying & free_names(expr, frozenset(env))
+        match expr:
+            case n.Compare() | n.Between() | n.Logic() | n.Not():
+                return map_children(expr, lambda child: self.fill(child, env))
+            case n.Ref(name, subs) if varies:
+                return n.Ref(name, tuple(_constant(value(sub, env)) for sub in subs))
+            case n.If(condition, then, otherwise):
+                return self.fill(then if value(condition, env) else otherwise or n.ZERO, env)
+            case n.Fold("sum" | "forall" | "exists" as op, binders, n.Expr() as body) if varies:
+                inner = [indices for _, indices in self.evaluator.each(binders, env)]
+                if op == "sum" and self.solved and len(inner) > _MOST_TERMS:
+                    inner = [indices for indices in inner if value(body, indices)]
+                parts = tuple(self.fill(body, indices) for indices in inner)
+                if len(parts) < 2:
+                    return (
+                        parts[0]
+                        if parts
+                        else n.ZERO
+                        if op == "sum"
+                        else n.Ref(str(op == "forall").lower())
+                    )
+                return (
+                    n.Add(parts)
+                    if op == "sum"
+                    else n.Logic("and" if op == "forall" else "or", parts)
+                )
+            case n.Add() | n.Neg() | n.Binary("*" | "/") if varies:
+                return _simplified(map_children(expr, lambda child: self.fill(child, env)))
+        found = value(expr, env)
+        return (
+            n.SetLiteral(tuple(map(_constant, found)))
+            if isinstance(found, dict)
+            else _constant(found)
+        )
+
+
+def _simplified(expr: n.Expr) -> n.Expr:
+    match expr:
+        case n.Binary("*", n.Num(1), other) | n.Binary("*", other, n.Num(1)):
+            return other
+        case n.Add(terms):
+            return n.Add(
+                tuple(
+                    t
+                    for term in terms
+                    for t in (term.terms if isinstance(term, n.Add) else (term,))
+                )
+            )
+    return expr
+
+
+def written_out(model: Model, data: Data, row: RowName) -> str:
+    filler = _Filler(model, data, None)
+    return f"{label(*row)}: {pretty(filler.fill(*filler.env(row)), model)}"
+
+
+def violation(model: Model, data: Data, solution: Data, row: RowName) -> tuple[str, bool]:
+    """Why the solution breaks the row, and whether no value of the row's left side would do."""
+    filler = _Filler(model, data, solution)
+    (formula, env), value = filler.env(row), filler.evaluator.value
+    while isinstance(formula, n.Logic) and formula.op != "or":
+        formula = next(
+            item for item in formula.items[formula.op == "implies" :] if not value(item, env)
+        )
+    filled = filler.fill(formula, env)
+    text = f"{label(*row)} demands {pretty(filled, model)}"
+    if (
+        isinstance(formula, n.Compare)
+        and isinstance(filled, n.Compare)
+        and formula.op in n.ORDERINGS
+    ):
+        left, right = value(formula.left, env), value(formula.right, env)
+        decision = (
+            model.quantities.get(filled.left.name) if isinstance(filled.left, n.Ref) else None
+        )
+        subject = filled.left if decision else _constant(left)
+        if (numbers := n.Compare(formula.op, subject, _constant(right))) != filled:
+            text += f", that is {pretty(numbers, model)}"
+        if decision and isinstance(subject, n.Ref) and isinstance(formula.left, n.Ref):
+            indices = filler.evaluator.keys(decision)[
+                tuple(value(sub, env) for sub in formula.left.subs)
+            ]
+            for op, bound in domain_of(decision, model).bounds:
+                limit = value(bound, indices)
+                if op != formula.op and not ordered(op, right, limit):
+                    return (
+                        f"{text}, but {decision.name} is at {'most' if op == '<=' else 'least'} {show(limit)}",
+                        True,
+                    )
+            text += f", but {pretty(subject, model)} = {show(left)}"
+        return text, False
+    shown = {
+        pretty(ref, model)
+        for ref in walk(filled)
+        if isinstance(ref, n.Ref) and ref.name in solution
+    }
+    values = [
+        f"{label(name, key)} = {show(v)}"
+        for name, t in solution.items()
+        for key, v in t.items()
+        if label(name, key) in shown
+    ]
+    return text + (f", but {', '.join(values[:12])}" if values else ""), False

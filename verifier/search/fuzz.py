@@ -1,0 +1,110 @@
+"""Hypothesis: a strategy for a model's instances, and the search for a smallest failing one."""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from hypothesis import HealthCheck, Phase, Verbosity, assume, configuration, given, seed, settings
+from hypothesis import strategies as st
+from hypothesis.errors import HypothesisException
+
+from verifier.findings import Inconclusive
+from verifier.options import Options
+from verifier.search.sample import Sampler
+from verifier.smt.space import Shape
+from verifier.tree.values import Data
+
+Instance = tuple[Shape, Data]
+_SHRINKING_TRIES = 150  # further instances after the first failing one
+
+
+@cache
+def _below(count: int) -> st.SearchStrategy[int]:
+    return st.integers(0, count - 1)
+
+
+def strategy(sampler: Sampler) -> st.SearchStrategy[Instance]:
+    @st.composite
+    def instances(draw: st.DrawFn) -> Instance:
+        drawn = sampler.draw(lambda count: draw(_below(count)))
+        assume(drawn is not None)
+        assert drawn is not None
+        return drawn
+
+    return instances()
+
+
+@dataclass
+class Trial:
+    """`count` different instances were tried. `stopped` says why there were not more."""
+
+    failing: Instance | None = None
+    count: int = 0
+    stopped: str = ""
+
+
+class _Fails(Exception):
+    pass
+
+
+class _Stop(BaseException):
+    """Hypothesis lets this through."""
+
+
+@cache
+def keep_files_apart() -> tempfile.TemporaryDirectory[str]:
+    """Hypothesis caches files in the working folder, which is the user's."""
+    folder = tempfile.TemporaryDirectory()
+    configuration.set_hypothesis_home_dir(folder.name)
+    return folder
+
+
+def try_instances(
+    sampler: Sampler, fails: Callable[[Data], bool | None], options: Options
+) -> Trial:
+    """Try `options.samples` instances, and shrink the first for which `fails` is true.
+
+    An instance for which it is None does not count.
+    """
+    trial, known = Trial(), dict[str, bool | None]()
+
+    @seed(options.seed)
+    @settings(
+        settings.get_profile("default"),
+        max_examples=options.samples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink],
+        suppress_health_check=list(HealthCheck),
+        report_multiple_bugs=False,
+        verbosity=Verbosity.quiet,
+    )
+    @given(strategy(sampler))
+    def holds(instance: Instance) -> None:
+        if (text := repr(instance[1])) not in known:
+            if trial.failing and len(known) > options.samples + _SHRINKING_TRIES:
+                raise _Stop
+            try:
+                known[text] = fails(instance[1])
+            except Inconclusive as error:
+                trial.stopped = str(error)
+                raise _Stop from None
+            trial.count += trial.failing is None and known[text] is not None
+        if known[text]:
+            trial.failing = min(filter(None, (instance, trial.failing)), key=_bulk)
+            raise _Fails
+
+    try:
+        holds()
+    except (_Fails, _Stop):
+        pass
+    except HypothesisException:
+        trial.stopped = "no data passes the checks" if not trial.count else ""
+    return trial
+
+
+def _bulk(instance: Instance) -> tuple[bool, int, int]:
+    sizes = instance[0].sizes.values()
+    return 0 in sizes, max(sizes, default=0), sum(sizes)

@@ -1,0 +1,107 @@
+"""The declarations and background facts that the formulas of one search share."""
+
+import re
+from functools import lru_cache
+from hashlib import blake2b
+
+from verifier import limits
+from verifier.findings import Inconclusive
+from verifier.smt.rows import plain_row, quick_row
+from verifier.smt.terms import Amount, Poly, Prop, Truth, Whole, difference, negate, text_of
+from verifier.tree.values import Atom, Key, show
+
+_INLINE = 300  # characters; a longer term that may be used twice gets a name
+
+
+class NeedsValues(Inconclusive):
+    """The search cannot go on while these inputs are symbolic."""
+
+    def __init__(self, names: set[str]) -> None:
+        super().__init__("z3 cannot decide the nonlinear terms")
+        self.names = names
+
+
+@lru_cache(maxsize=2**14, typed=True)
+def _escaped(part: Atom) -> str:
+    """Different parts stay different, and none can end the quoted symbol."""
+    text = re.sub(r"[^A-Za-z0-9_.-]", lambda match: f"#{ord(match[0]):x}#", show(part))
+    return f"'{text}" if isinstance(part, str) and not text[:1].isalpha() else text
+
+
+def symbol(prefix: str, name: str, key: Key) -> str:
+    return f"|{prefix}.{_escaped(name)}{''.join([f'[{_escaped(part)}]' for part in key])}|"
+
+
+class Script:
+    """`facts` hold in every query. `nonlinear` are the inputs that stand in a nonlinear term."""
+
+    def __init__(self, plain: bool = False) -> None:
+        self.plain = plain
+        self.lines: list[str] = []
+        self.sorts: dict[str, str] = {}
+        self.origins: dict[str, tuple[str, str, Key]] = {}
+        self.facts: dict[Truth, None] = {}
+        self.nonnegative: set[str] = set()
+        self.nonlinear: set[str] = set()
+        self._defined: set[str] = set()
+        self._steps = 0
+
+    def symbol(self, prefix: str, name: str, key: Key) -> str:
+        """`origins` remembers what the symbol stands for."""
+        self.origins[text := symbol(prefix, name, key)] = prefix, name, key
+        return text
+
+    def declare(self, name: str, sort: str) -> None:
+        if name not in self.sorts:
+            self.sorts[name] = sort
+            self.lines.append(f"(declare-const {name} {sort})")
+
+    def boolean(self, name: str) -> Prop:
+        self.declare(name, "Bool")
+        return Prop(name)
+
+    def number(self, name: str, whole: bool) -> Poly:
+        self.declare(name, "Int" if whole else "Real")
+        return Poly.term(Whole(name) if whole else name)
+
+    def define(self, text: str, sort: str) -> str:
+        """A name for a long term, so that nested uses do not double its text."""
+        if len(text) <= _INLINE:
+            return text
+        name = f"|k.{blake2b(text.encode(), digest_size=10).hexdigest()}|"
+        if name not in self._defined:
+            self._defined.add(name)
+            self.lines.append(f"(define-fun {name} () {sort} {text})")
+        return name
+
+    def short(self, truth: Truth) -> Truth:
+        return Prop(self.define(truth, "Bool")) if isinstance(truth, Prop) else truth
+
+    def assume(self, truth: Truth) -> None:
+        if truth is not True:
+            self.facts[truth] = None
+
+    def step(self, count: int = 1) -> None:
+        self._steps += count
+        if self._steps > limits.SYMBOLIC_STEPS:
+            raise Inconclusive(f"the formula passes the limit of {limits.SYMBOLIC_STEPS:,} steps")
+
+    def compare(self, op: str, left: Amount, right: Amount) -> Truth:
+        if op in ("<=", ">"):
+            left, right = right, left
+        poly, relation = difference(left, right), "=" if op in ("=", "!=") else ">="
+        row = (
+            plain_row(poly, relation) if self.plain else quick_row(poly, relation, self.nonnegative)
+        )
+        return negate(row) if op in ("<", ">", "!=") else row
+
+    def same(self, first: str, second: str) -> Prop:
+        """That two symbols of one sort are equal."""
+        return Prop(f"(= {first} {second})")
+
+    def document(self, assertions: list[Truth], comment: str) -> str:
+        """A complete SMT-LIB file. Only a `plain` script gives one that any solver reads."""
+        asserted = dict.fromkeys([*self.facts, *assertions])
+        head = [f"; {ascii(line)[1:-1]}" for line in comment.splitlines()]
+        body = [*self.lines, *(f"(assert {text_of(t)})" for t in asserted if t is not True)]
+        return "\n".join([*head, "(set-logic ALL)", *body, "(check-sat)", ""])

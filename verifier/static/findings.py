@@ -1,0 +1,84 @@
+"""All that `lint` finds without a solver."""
+
+from dataclasses import replace
+
+from verifier.findings import Finding, InputError
+from verifier.static.names import circular, duplicates, unused
+from verifier.static.types import Types
+from verifier.tree.model import Model
+from verifier.tree.nodes import QUANTITIES, Condition, Declaration, Ref
+from verifier.tree.resolve import resolve
+from verifier.tree.source import Source, Span
+from verifier.tree.walk import free_names
+
+
+def static_findings(model: Model) -> list[Finding]:
+    """In the order of the statements."""
+    types, found = Types(model), []
+    if not model.decisions and not any(d.broken for d in model.declarations):
+        start = Span(Source(model.name, ""), 0, 0)
+        found.append(
+            Finding(
+                "syntax",
+                "error",
+                "the model declares no decision: is the file empty or cut off?",
+                start,
+            )
+        )
+    for declaration in model.declarations:
+        for fault in declaration.faults:
+            title = declaration.name or None
+            found.append(
+                Finding(fault.code, "error", fault.message, fault.span, title, hint=fault.hint)
+            )
+        if not declaration.broken:
+            found += types.findings(declaration)
+    found += [*duplicates(model), *circular(model), *unused(model)]
+    files = list(dict.fromkeys(f.span.source.name for f in found if f.span))
+    unique = {(f.code, f.message, f.span): f for f in reversed(found)}.values()
+    return sorted(
+        unique, key=lambda f: (files.index(f.span.source.name), f.span.start) if f.span else (0, 0)
+    )
+
+
+def require_well_formed(*models: Model) -> None:
+    if errors := [f for model in models for f in static_findings(model) if f.severity == "error"]:
+        raise InputError(*errors)
+
+
+def used_as_sets(model: Model) -> list[Declaration]:
+    """The Symplex inputs that are declared as one element and used as a set."""
+    types, names = Types(model), set()
+    for declaration in (d for d in model.declarations if not d.broken):
+        for finding, place in zip(types.findings(declaration), types.places, strict=True):
+            if "subsetof" in finding.hint and isinstance(place, Ref):
+                names.add(place.name)
+    return [d for d in model.inputs if d.name in names and d.conditions]
+
+
+def as_set(declaration: Declaration) -> Declaration:
+    universe = declaration.conditions[0]
+    return replace(
+        declaration,
+        is_set=True,
+        conditions=(Condition("subset", universe.operand, span=universe.span),),
+    )
+
+
+def well_formed_part(model: Model) -> tuple[Model, Model]:
+    """The model with its sets declared as sets, and the statements of it that have no error."""
+    if mistaken := used_as_sets(model):
+        model = resolve(model.having(as_set(d) if d in mistaken else d for d in model.declarations))
+    types, looping = Types(model), {finding.constraint for finding in circular(model)}
+    kept = [
+        d
+        for d in model.declarations
+        if not d.broken
+        and not types.findings(d)
+        and (d.kind not in QUANTITIES or (model.quantities[d.name] is d and d.name not in looping))
+    ]
+    while True:
+        names = {d.name for d in kept if d.kind in QUANTITIES}
+        if len(rest := [d for d in kept if free_names(d) <= names]) == len(kept):
+            return model, model.having(kept)
+        kept = rest

@@ -1,0 +1,92 @@
+"""Names that are declared twice, never used, or defined in terms of themselves."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from verifier.findings import Finding
+from verifier.tree.model import Model
+from verifier.tree.nodes import OBJECTIVES, QUANTITIES, Declaration
+from verifier.tree.source import Span
+from verifier.tree.walk import free_names
+
+
+def name_span(declaration: Declaration) -> Span | None:
+    """The place of the name within its declaration."""
+    span = declaration.span
+    found = (
+        span
+        and declaration.name
+        and re.search(rf"(?<![\w.]){re.escape(declaration.name)}(?![\w.])", span.text)
+    )
+    return (
+        replace(span, start=span.start + found.start(), end=span.start + found.end())
+        if span and found
+        else span
+    )
+
+
+def duplicates(model: Model) -> Iterator[Finding]:
+    first: dict[str, Declaration] = {}
+    for declaration in model.declarations:
+        name = declaration.name
+        if declaration.kind in OBJECTIVES and model.language == "symplex":
+            name = "the objective"
+        if name and (other := first.setdefault(name, declaration)) is not declaration:
+            where = f" at {other.span.source.name}:{other.span.line}" if other.span else ""
+            layered = (
+                other.span and declaration.span and other.span.source != declaration.span.source
+            )
+            hint = "write `replace` before it to override the first" if layered else ""
+            message = f"{name} is already declared{where}"
+            yield Finding(
+                "duplicate-name",
+                "error",
+                message,
+                name_span(declaration),
+                declaration.title,
+                hint=hint,
+            )
+
+
+def unused(model: Model) -> Iterator[Finding]:
+    used = {
+        name
+        for d in model.declarations
+        for name in free_names(d)
+        if name != d.name or d.kind not in QUANTITIES
+    }
+    unread = " ".join(d.span.text for d in model.declarations if d.broken and d.span)
+    for name, declaration in model.quantities.items():
+        if (
+            name in used
+            or re.search(rf"\b{re.escape(name)}\b", unread)
+            or _printed(model, declaration)
+        ):
+            continue
+        yield Finding("unused", "warning", f"{name} is never used", name_span(declaration), name)
+
+
+def _printed(model: Model, declaration: Declaration) -> bool:
+    """Whether an output statement of a MathProg model, which the tree leaves out, may use it."""
+    if model.language != "mathprog" or not declaration.span:
+        return False
+    rest = re.sub(r"#.*|/\*[\s\S]*?\*/", "", declaration.span.source.text[declaration.span.end :])
+    return bool(re.search(rf"\b{declaration.name}\b", re.split(r"\bdata\s*;", rest)[0]))
+
+
+def circular(model: Model) -> Iterator[Finding]:
+    """Only the values of an indexed quantity may be defined by recursion."""
+    for name, declaration in model.quantities.items():
+        recursive = declaration.binders and (
+            declaration.kind == "local" or model.language == "mathprog"
+        )
+        head = replace(declaration, body=None, conditions=()) if recursive else declaration
+        if name in model.reach(head, QUANTITIES):
+            yield Finding(
+                "type",
+                "error",
+                f"{name} is declared in terms of itself",
+                name_span(declaration),
+                name,
+            )

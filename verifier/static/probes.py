@@ -1,0 +1,198 @@
+"""The subscripts that may leave their range, each as a claim that it does not."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from verifier.static.findings import well_formed_part
+from verifier.static.types import Types
+from verifier.tree import nodes as n
+from verifier.tree.domains import dimension, domain_of
+from verifier.tree.kinds import Scope, binding
+from verifier.tree.model import Model
+from verifier.tree.rewrite import substituted
+from verifier.tree.walk import children, conjunction, free_names
+
+SUBSCRIPTS = "subscripts are in range"
+_Context = tuple[n.Binder | n.Expr, ...]  # the binders and conditions on the way to a node
+
+
+@dataclass(frozen=True)
+class Probe:
+    """`claim` has one row for each time that `ref` is read. `model` is what can be assumed there."""
+
+    statement: n.Declaration
+    ref: n.Ref
+    claim: n.Declaration
+    model: Model
+
+
+def probes(
+    model: Model, only: n.Declaration | None = None, types: Types | None = None
+) -> list[Probe]:
+    """Those that the sets of their indices do not settle at a glance.
+
+    With `only`, those of that statement, which must be well-formed.
+    """
+    mended, sound = (model, model) if only else well_formed_part(model)
+    base = sound if only else sound.having(sound.of_kind(*n.QUANTITIES, "index", "check"))
+    types, found = types or Types(mended), []
+    for statement in [only] if only else mended.declarations:
+        for ref, context in _references(statement, ()):
+            declaration = base.quantities.get(ref.name)
+            scope = tuple(part for part in context if isinstance(part, n.Binder))
+            if not declaration or _evident(ref, declaration, scope, base):
+                continue
+            claim = _claim(statement, ref, context, mended)
+            if any(f.code != "rebound-index" for f in types.findings(claim)):
+                continue
+            if free_names(claim) <= base.quantities.keys() and not base.varying & free_names(
+                n.Tuple(ref.subs)
+            ):
+                found.append(Probe(statement, ref, claim, _assumable(base, statement)))
+    return found
+
+
+def _assumable(base: Model, statement: n.Declaration) -> Model:
+    """What a statement says of the data cannot vouch for its own subscripts."""
+    own = next((d for d in base.declarations if d == statement), None)
+    if own and own.kind == "check":
+        return base.without(own)
+    if own and own.kind in ("input", "local") and not own.is_set:
+        plain = tuple(c for c in own.conditions if not c.operand or not any(_references(c, ())))
+        return base.replacing(own, replace(own, conditions=plain))
+    return base
+
+
+def _references(node: n.Node, context: _Context) -> Iterator[tuple[n.Ref, _Context]]:
+    match node:
+        case n.Call("defined", (n.Ref(_, subs),)):
+            yield from _references(n.Tuple(subs), context)
+        case n.If(condition, then, otherwise):
+            yield from _references(condition, context)
+            yield from _references(then, (*context, condition))
+            yield from _references(otherwise or n.ZERO, (*context, n.Not(condition)))
+        case n.Logic(op, items):
+            for item in items:
+                yield from _references(item, context)
+                context = (*context, n.Not(item) if op == "or" else item)
+        case n.Binder(pattern, over, condition):
+            for part in filter(None, (*pattern, None if node.bare else over)):
+                yield from _references(part, context)
+            yield from _references(condition or n.ZERO, (*context, replace(node, condition=None)))
+        case _:
+            if isinstance(node, n.Ref) and node.subs:
+                yield node, context
+            for child in children(node):
+                yield from _references(child, context)
+                context = (*context, child) if isinstance(child, n.Binder) else context
+
+
+def _claim(statement: n.Declaration, ref: n.Ref, context: _Context, model: Model) -> n.Declaration:
+    """Conditions on decisions are left out: a subscript must exist whatever is decided."""
+    binders: list[n.Binder] = []
+    premises: list[n.Expr] = []
+
+    def given(*conditions: n.Expr | None) -> n.Expr | None:
+        bound = frozenset(name for binder in binders for name in binder.names)
+        parts = [
+            p
+            for c in conditions
+            if c
+            for p in (c.items if isinstance(c, n.Logic) and c.op == "and" else (c,))
+        ]
+        return conjunction([part for part in parts if not model.varying & free_names(part, bound)])
+
+    for part in context:
+        if isinstance(part, n.Binder):
+            binders.append(part)
+            binders[-1] = replace(part, condition=given(part.condition))
+        elif binders:
+            binders[-1] = replace(binders[-1], condition=given(binders[-1].condition, part))
+        else:
+            premises.append(part)
+    if premise := given(*premises):
+        binders.insert(0, n.Binder((), n.SetLiteral((n.ONE,)), premise))
+    return n.Declaration(
+        "claim", statement.title, tuple(binders), n.Call("defined", (ref,)), span=statement.span
+    )
+
+
+def _evident(ref: n.Ref, declaration: n.Declaration, scope: Scope, model: Model) -> bool:
+    subs = list(ref.subs)
+    values: dict[str, n.Expr] = {}
+    for binder in declaration.binders:
+        length = len(binder.pattern) or dimension(binder.over, model)
+        if (
+            not length
+            or not binder.over
+            or binder.condition
+            or len(binder.names) < len(binder.pattern)
+        ):
+            return False
+        taken, subs = subs[:length], subs[length:]
+        if len(taken) < length or not _member(
+            taken, substituted(binder.over, values), scope, model
+        ):
+            return False
+        values |= dict(zip(binder.names, taken, strict=False))
+    return not subs
+
+
+def _member(parts: list[n.Expr], wanted: n.Expr, scope: Scope, model: Model) -> bool:
+    """Whether the tuple of these parts is in the set, by the way that they are bound."""
+    whole = model.definition(wanted)
+    if (
+        isinstance(whole, n.Binary)
+        and whole.op == "cross"
+        and (cut := dimension(whole.left, model))
+    ):
+        if _member(parts[:cut], whole.left, scope, model) and _member(
+            parts[cut:], whole.right, scope, model
+        ):
+            return True
+    if isinstance(whole, n.SetLiteral) and len(parts) == 1 and isinstance(parts[0], n.Num | n.Sym):
+        return parts[0] in whole.items
+    for part in parts:
+        bound = binding(part.name, scope) if isinstance(part, n.Ref) and not part.subs else None
+        if bound and bound[0].over:
+            binder, position, _ = bound
+            pattern = [n.Ref(p.name) if isinstance(p, n.Bind) else p for p in binder.pattern]
+            for superset in _supersets(bound[0].over, model):
+                factors = _factors(superset, model)
+                if pattern == parts and model.definition(superset) == whole:
+                    return True
+                if len(parts) == 1 and len(factors) == len(pattern):
+                    if any(
+                        model.definition(s) == whole for s in _supersets(factors[position], model)
+                    ):
+                        return True
+    return False
+
+
+def _supersets(members: n.Expr, model: Model) -> Iterator[n.Expr]:
+    yield members
+    match members:
+        case n.Ref(name, subs) if name in model.quantities and not (
+            subs and model.quantities[name].body
+        ):
+            declaration = model.quantities[name]
+            indices = {index for binder in declaration.binders for index in binder.names}
+            above = (
+                domain_of(declaration, model).among
+                if declaration.kind == "input"
+                else [declaration.formula]
+            )
+            for superset in (s for s in above if not free_names(s) & indices):
+                yield from _supersets(superset, model)
+        case n.Binary("diff" | "inter", left, _):
+            yield from _supersets(left, model)
+        case n.Fold("setof", (n.Binder(pattern, n.Expr() as over) as binder,), None) if len(
+            pattern
+        ) == len(binder.names):
+            yield from _supersets(over, model)
+
+
+def _factors(members: n.Expr, model: Model) -> list[n.Expr]:
+    if isinstance(members, n.Binary) and members.op == "cross":
+        return _factors(members.left, model) + _factors(members.right, model)
+    return [members]
