@@ -1,7 +1,7 @@
 """The options that all checks share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from verifier.findings import refusal
@@ -24,6 +24,11 @@ class Options:
     engine: Literal["smt", "random", "auto"] = "auto"
     jobs: int | None = None
     cluster: str | None = None
+
+    def capped(self, size: int) -> "Options":
+        """With no size above that."""
+        sizes = {name: min(value, size) for name, value in self.sizes.items()}
+        return replace(self, max_size=min(self.max_size, size), sizes=sizes)
 
     def __post_init__(self) -> None:
         least = {"max_size": 1, "samples": 1, "jobs": 1}

@@ -1,5 +1,6 @@
 """Results as JSON, and witnesses back from it."""
 
+import json
 from hashlib import sha256
 from typing import Any
 
@@ -61,6 +62,7 @@ class Writer:
             "rows": [_row(row) for row in witness.rows],
             "ray": _optional(witness.ray),
             "results": [solved_json(solved) for solved in witness.solved],
+            "seal": witness.kind in ("optimum", "solution", "conflict") and seal(witness),
         }
         return found | {key: value for key, value in further.items() if value}
 
@@ -69,6 +71,18 @@ class Writer:
         name = sha256(text.encode()).hexdigest()[:12]
         self.models[name] = {"language": model.language, "text": text}
         return name
+
+
+def seal(witness: Witness) -> str:
+    """A digest of the question that the solvers answered. Their word says nothing of another."""
+    question = [
+        [print_model(model) for model in (witness.model, witness.other) if model],
+        data_to_json(witness.data),
+        [_row(row) for row in witness.rows],
+        _optional(witness.solution) if witness.kind == "solution" else None,
+        [(solved.status, show(solved.objective)) for solved in witness.solved],
+    ]
+    return sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _optional(data: Data | None) -> Json | None:

@@ -40,7 +40,29 @@ def search_solution(model: Model, options: Options, clock: Clock) -> Outcome:
 
 
 def check_claim(model: Model, claim: Declaration, options: Options, clock: Clock) -> Result:
-    outcome = search_claim(model, claim, options, clock, claim.name)
+    return _judged(
+        model, claim, search_claim(model, claim, options, clock, claim.name), options, clock
+    )
+
+
+def check_claims(model: Model, options: Options, clock: Clock) -> Result:
+    """All claims in one search, which is quicker where they all hold. If not, one by one."""
+    each = tuple(Fold("forall", claim.binders, claim.formula) for claim in model.claims)
+    together = Declaration("claim", "all claims", (), Logic("and", each))
+    outcome = search_claim(model, together, options, clock.share(0.5), polish=False)
+    if outcome.clear and not outcome.partial:
+        return sum(
+            (_judged(model, claim, outcome, options, clock) for claim in model.claims), Result()
+        )
+    shares = ((claim, 1 / (len(model.claims) - at)) for at, claim in enumerate(model.claims))
+    return sum(
+        (check_claim(model, claim, options, clock.share(part)) for claim, part in shares), Result()
+    )
+
+
+def _judged(
+    model: Model, claim: Declaration, outcome: Outcome, options: Options, clock: Clock
+) -> Result:
     check = outcome.check(claim.name, clock)
     if outcome.witness:
         return Result((refuted(claim, outcome.witness),), (check,))

@@ -224,10 +224,9 @@ def check_structure(model: Model, options: Options, clock: Clock) -> Result:
             data = space.data(polished(space, wishing(outer, cause), outer.assignment()))
             found[names] = replace(conflict(model, data, clock, core), sizes=space.shape.sizes)
 
-    sizes = {name: min(size, _STRUCTURE_SIZE) for name, size in options.sizes.items()}
     sweep = Sweep(
         [model],
-        replace(options, max_size=min(options.max_size, _STRUCTURE_SIZE), sizes=sizes),
+        options.capped(_STRUCTURE_SIZE),
         clock,
         STRUCTURE,
     )

@@ -38,6 +38,16 @@ def check_necessity(
     return result
 
 
+def check_implied(model: Model, constraint: Declaration, options: Options, clock: Clock) -> Result:
+    """As `check_necessity`, for one who expects the constraint to be implied."""
+    result = _Implications(model, options, clock).judge(constraint)
+    if (check := result.checks[0]).verdict == "holds" and not result.findings:
+        return Result(
+            checks=(Check(f"{constraint.name} is implied", "refuted", check.scope, check.seconds),)
+        )
+    return result
+
+
 class _Implications:
     def __init__(self, model: Model, options: Options, clock: Clock) -> None:
         self.model, self.options, self.clock = model, options, clock

@@ -38,11 +38,7 @@ class Judge:
         self, sound: Model, reference: Model | None, options: Options, clock: Clock
     ) -> None:
         self.reference, self.options, self.clock = reference, options, clock
-        self.small = replace(
-            options,
-            max_size=min(options.max_size, _SMALL),
-            sizes={n: min(v, _SMALL) for n, v in options.sizes.items()},
-        )
+        self.small = options.capped(_SMALL)
         self.trials: list[Trial] = []
         self._types: tuple[list[Declaration], Types] | None = None
         self._responsible: dict[str, tuple[str, ...]] = {}
@@ -133,7 +129,7 @@ class Judge:
             if witness := search_claim(
                 model,
                 claim,
-                replace(self.small, max_size=min(2, self.small.max_size)),
+                self.options.capped(2),
                 self.clock,
                 polish=False,
             ).witness:

@@ -26,6 +26,10 @@ from verifier.tree.nodes import (
 from verifier.tree.source import Source, Span
 from verifier.tree.values import INFINITY, tidy
 
+Terms = list[tuple[float, str]]
+Column = tuple[str, float, float, bool]  # name, bounds, and whether it is integer
+Row = tuple[str, float, Terms, float]
+
 
 def read_matrix_file(source: Source, suffix: str) -> Model:
     import highspy  # loads NumPy, which most commands do without
@@ -59,7 +63,7 @@ def read_matrix_file(source: Source, suffix: str) -> Model:
         what = "semi-continuous variables" if max(kinds) > 1 else "a quadratic objective"
         raise refusal("unsupported", f"the file has {what}, which is not supported", start)
     maximises = lp.sense_ == highspy.ObjSense.kMaximize
-    return Model(source.name, tuple(_declarations(lp, kinds, maximises, source)))
+    return instance_model(source.name, *_parts(lp, kinds), maximises, source)
 
 
 def _refuse_decimal_commas(source: Source) -> None:
@@ -70,39 +74,60 @@ def _refuse_decimal_commas(source: Source) -> None:
         raise refusal("syntax", message, Span(source, *comma.span()))
 
 
-def _declarations(lp: Any, kinds: list[int], maximises: bool, source: Source) -> list[Declaration]:
+def _parts(lp: Any, kinds: list[int]) -> tuple[list[Column], list[Row], Terms, float]:
+    names, row_names = list(lp.col_names_), list(lp.row_names_)
+    terms: list[Terms] = [[] for _ in range(lp.num_row_)]
+    starts, indices, values = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
+    for column, name in enumerate(names):
+        for entry in range(starts[column], starts[column + 1]):
+            terms[indices[entry]].append((values[entry], name))
+    row_names += [""] * (len(terms) - len(row_names))
+    columns = list(zip(names, lp.col_lower_, lp.col_upper_, map(bool, kinds), strict=True))
+    rows = list(zip(row_names, lp.row_lower_, terms, lp.row_upper_, strict=True))
+    return columns, rows, list(zip(lp.col_cost_, names, strict=True)), lp.offset_
+
+
+def instance_model(
+    name: str,
+    columns: list[Column],
+    rows: list[Row],
+    costs: Terms,
+    offset: float,
+    maximises: bool,
+    text: Source | None = None,
+) -> Model:
+    """A model without inputs. Statements are placed where `text` first mentions their names."""
+    source = text or Source(name, "")
     places: dict[str, Span] = {}
     for word in re.finditer(r"[^\s:]+", source.text):
         places.setdefault(word[0], Span(source, *word.span()))
-    start = Span(source, 0, 0)
-    columns = list(lp.col_names_)
-    found = []
-    for name, low, high, kind in zip(columns, lp.col_lower_, lp.col_upper_, kinds, strict=True):
-        domain = (Condition("in", Interval(_number(low), _number(high))),)
-        domain += (Condition("integer"),) * kind
-        found.append(Declaration("decision", name, conditions=domain, span=places.get(name, start)))
-    rows: list[list[tuple[float, str]]] = [[] for _ in range(lp.num_row_)]
-    starts, indices, values = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
-    for column, name in enumerate(columns):
-        for entry in range(starts[column], starts[column + 1]):
-            rows[indices[entry]].append((values[entry], name))
-    names, taken = list(lp.row_names_), set(columns)
-    for row, (low, high) in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
-        name = names[row] if row < len(names) and names[row] else f"row_{row + 1}"
-        span = places.get(name, start)
-        while name in taken:
-            name += "_row"
-        taken.add(name)
+    start, found = Span(source, 0, 0), []
+    for column, low, high, whole in columns:
+        domain = (
+            Condition("in", Interval(_number(low), _number(high))),
+            *[Condition("integer")] * whole,
+        )
+        found.append(
+            Declaration("decision", column, conditions=domain, span=places.get(column, start))
+        )
+    taken = {column for column, *_ in columns}
+    for position, (row, low, terms, high) in enumerate(rows, 1):
+        span, row = places.get(row, start), row or f"row_{position}"
+        while row in taken:
+            row += "_row"
+        taken.add(row)
         if (low, high) != (-INFINITY, INFINITY):
             found.append(
-                Declaration("constraint", name, (), _row(low, _sum(rows[row]), high), span=span)
+                Declaration("constraint", row, (), _row(low, _sum(terms), high), span=span)
             )
-    costs = [(cost, name) for cost, name in zip(lp.col_cost_, columns, strict=True) if cost]
-    objective = _sum(costs, lp.offset_)
-    return [
-        *found,
-        Declaration("maximize" if maximises else "minimize", "", (), objective, span=start),
-    ]
+    objective = _sum([(cost, column) for cost, column in costs if cost], offset)
+    return Model(
+        name,
+        (
+            *found,
+            Declaration("maximize" if maximises else "minimize", "", (), objective, span=start),
+        ),
+    )
 
 
 def _number(value: float) -> Expr:
@@ -111,7 +136,7 @@ def _number(value: float) -> Expr:
     return Neg(number) if value < 0 else number
 
 
-def _sum(entries: list[tuple[float, str]], constant: float = 0) -> Expr:
+def _sum(entries: Terms, constant: float = 0) -> Expr:
     terms: list[Expr] = []
     for value, name in entries:
         term = Ref(name) if abs(value) == 1 else Binary("*", _number(abs(value)), Ref(name))

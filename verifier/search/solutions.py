@@ -4,7 +4,7 @@ from verifier.clock import Clock
 from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows
 from verifier.findings import Witness
-from verifier.search.polish import polished, wishing
+from verifier.search.polish import polished, positive, wishing
 from verifier.smt.solver import Solver
 from verifier.smt.space import Assignment, Side, Space
 from verifier.smt.symmetry import decide
@@ -44,3 +44,11 @@ def refute(
         if decide(side, solver, ())
         else None
     )
+
+
+def with_positive_solution(
+    space: Space, model: Model, claim: Declaration, clock: Clock
+) -> Witness | None:
+    """As `refute`, but on data in which no size or amount is 0."""
+    space.script.assume(0 not in space.shape.sizes.values() and positive(space))
+    return refute(space, model, claim, clock)

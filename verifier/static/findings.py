@@ -19,7 +19,7 @@ def static_findings(model: Model) -> list[Finding]:
         start = Span(Source(model.name, ""), 0, 0)
         found.append(
             Finding(
-                "syntax",
+                "no-decision",
                 "error",
                 "the model declares no decision: is the file empty or cut off?",
                 start,

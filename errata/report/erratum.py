@@ -1,0 +1,144 @@
+"""From the findings on single differences to errata: one for each cause, ranked by consequence."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from errata.report.case import Case, Prose
+from errata.report.steps import Layers, Stage, Step
+from verifier.findings import Check, Finding, Result, listed
+
+CONSEQUENCES = {
+    "wrong optimum": ("optimum-differs",),
+    "cannot be read": (),  # any other error
+    "broken guarantee": ("claim-refuted",),
+    "wrong data check": ("data-refused", "data-unchecked", "infeasible"),
+    "undecided": (),
+    "harmless": (),
+}
+
+
+@dataclass
+class Erratum:
+    """`steps` are the differences with this cause, and `layers` the models that have them."""
+
+    apart: str
+    stage: Stage
+    prose: Prose | None
+    steps: list[Step] = field(default_factory=list)
+    layers: list[Layers] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    searches: list[tuple[Step, Result]] = field(default_factory=list)
+    number: int = 0
+
+    @property
+    def consequence(self) -> str:
+        codes = {finding.code for finding in self.findings}
+        named = {code for group in CONSEQUENCES.values() for code in group}
+        unreadable = any(
+            f.severity == "error" and f.code not in (*named, "never-binds") for f in self.findings
+        )
+        unknown = any(check.verdict == "unknown" for check in self.checks)
+        holds = {"cannot be read": unreadable, "undecided": unknown, "harmless": True}
+        return next(
+            name for name, group in CONSEQUENCES.items() if codes & set(group) or holds.get(name)
+        )
+
+    @property
+    def names(self) -> list[str]:
+        names = [step.statement.title for step in self.steps] or [
+            f.constraint or "the text" for f in self.findings
+        ]
+        return list(dict.fromkeys(names))
+
+    @property
+    def title(self) -> str:
+        if self.prose:
+            return self.prose.title
+        first = self.findings[0].message if self.findings else "the correction changes no result"
+        return f"{listed(map(equation_label, self.names))}: {first}"
+
+
+def equation_label(name: str) -> str:
+    """`EQ_15` is the paper's (15)."""
+    return f"({match[1]})" if (match := re.fullmatch(r"(?i)eq_?(\d+[a-z]?)", name)) else name
+
+
+def prose_for(case: Case, name: str, stage: Stage) -> Prose | None:
+    return next((p for p in case.erratum if name in p.about and p.stage in (stage, "any")), None)
+
+
+def _cause(finding: Finding, default: str) -> str:
+    """A misspelt name, or a set declared as an element, is one cause wherever it is used."""
+    named = re.match(r"(\S+) is not declared", finding.message) or re.match(
+        r"declare (\S+) with", finding.hint
+    )
+    return named[1] if named else default
+
+
+class Collector:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.errata: dict[object, Erratum] = {}
+
+    def erratum(self, layers: list[Layers], stage: Stage, cause: str) -> Erratum:
+        prose, apart = prose_for(self.case, cause, stage), layers[0].subject.apart
+        found = self.errata.setdefault(
+            (apart, id(prose) if prose else (stage, cause)), Erratum(apart, stage, prose)
+        )
+        found.layers += [
+            each for each in layers if not any(each is known for known in found.layers)
+        ]
+        return found
+
+    def add(
+        self,
+        layers: list[Layers],
+        stage: Stage,
+        findings: Iterable[Finding],
+        step: Step | None = None,
+    ) -> list[Erratum]:
+        """The errata that the findings belong to. A finding that is already known is left out."""
+        touched: dict[int, Erratum] = {}
+        for finding in findings:
+            cause = _cause(finding, step.statement.title if step else finding.constraint or "")
+            erratum = self.erratum(layers, stage, cause)
+            touched[id(erratum)] = erratum
+            if not any(
+                (known.code, known.span) == (finding.code, finding.span)
+                for known in erratum.findings
+            ):
+                erratum.findings.append(finding)
+        return list(touched.values())
+
+    def add_step(
+        self, step: Step, layers: list[Layers], result: Result, search: Result | None
+    ) -> None:
+        touched = self.add(layers, step.stage, result.findings, step)
+        for erratum in touched or [self.erratum(layers, step.stage, step.statement.title)]:
+            erratum.steps.append(step)
+            erratum.checks += result.checks
+            erratum.searches += [(step, search)] if search else []
+
+    def ranked(self) -> list[Erratum]:
+        headings, order = (
+            list(dict.fromkeys(["", *(s.apart for s in self.case.model)])),
+            list(CONSEQUENCES),
+        )
+
+        def rank(erratum: Erratum) -> tuple[int, int, list[int]]:
+            numbers = [int(digits) for digits in re.findall(r"\d+", erratum.names[0])]
+            return (
+                headings.index(erratum.apart),
+                order.index(erratum.consequence),
+                numbers or [10**9],
+            )
+
+        found = sorted(self.errata.values(), key=rank)
+        for number, erratum in enumerate(found, 1):
+            erratum.number = number
+            erratum.findings.sort(
+                key=lambda f: (f.code != "claim-refuted", f.code != "optimum-differs")
+            )
+        return found

@@ -1,0 +1,186 @@
+"""Running a case: all its jobs in one batch, and their results put in place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from errata.instances import instance_files, read_instance
+from errata.report.case import Case, Remark
+from errata.report.erratum import Collector, Erratum, equation_label, prose_for
+from errata.report.remarks import Answer, answer, work_for
+from errata.report.steps import Layers, Step, read_layers, steps_of
+from verifier.findings import InputError, Result, Solved
+from verifier.jobs import plans
+from verifier.jobs.job import Job
+from verifier.jobs.run import Progress, run_jobs
+from verifier.options import Options
+from verifier.static.findings import static_findings
+from verifier.tree.model import Model
+
+_SEARCH_SIZE = 3
+Later = Callable[[], Result]  # a result that is there once the batch has run
+
+
+@dataclass(frozen=True)
+class Run:
+    """One version of a model on one instance file, beside the fixed model."""
+
+    instance: str
+    model: str
+    version: str
+    solved: Solved
+    fixed: Solved
+
+
+@dataclass
+class Report:
+    case: Case
+    options: Options
+    errata: list[Erratum] = field(default_factory=list)
+    fixed: list[tuple[Layers, Result]] = field(default_factory=list)
+    remarks: list[tuple[Remark, list[Answer]]] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+
+
+class _Batch:
+    def __init__(self) -> None:
+        self.jobs: list[Job] = []
+        self.results: list[Result] = []
+
+    def add(self, work: plans.Work) -> Later:
+        start = len(self.jobs)
+        self.jobs += work.jobs
+        return lambda: sum(self.results[start : start + len(work.jobs)], work.known)
+
+
+def _well_formed(model: Model) -> bool:
+    return all(finding.severity != "error" for finding in static_findings(model))
+
+
+def investigate(case: Case, options: Options, progress: Progress | None = None) -> Report:
+    batch, report, collector = _Batch(), Report(case, options), Collector(case)
+    everything = [read_layers(case, subject) for subject in case.model]
+    fixed = [(layers, batch.add(_fixed_work(layers.fixed, options))) for layers in everything]
+    usable = [layers for layers in everything if _well_formed(layers.fixed)]
+    shared: dict[object, list[Step]] = {}
+    for step in (step for layers in usable for step in steps_of(layers)):
+        shared.setdefault(step.identity, []).append(step)
+    examined = [_examine(case, steps, batch, options) for steps in shared.values()]
+    sound = len(usable) == len(everything)  # remarks and instances build on the fixed models
+    asked = [
+        (remark, [batch.add(work_for(case, q, options)) for q in remark.check])
+        for remark in case.remark
+        if sound
+    ]
+    runs = _runs(case, usable, batch, options)
+    batch.results = run_jobs(batch.jobs, options, progress)
+    for steps, (step, result, search) in zip(shared.values(), examined, strict=True):
+        collector.add_step(step, [each.layers for each in steps], result(), search and search())
+    for layers in usable:
+        collector.add(
+            [layers],
+            "reading",
+            (f for f in static_findings(layers.transcribed) if f.severity == "error"),
+        )
+    report.errata = collector.ranked()
+    report.fixed = [(layers, result()) for layers, result in fixed]
+    report.remarks = [
+        (r, [answer(q, result()) for q, result in zip(r.check, results, strict=True)])
+        for r, results in asked
+    ]
+    report.runs = [
+        Run(*names, ours().solved or Solved("unknown"), theirs().solved or Solved("unknown"))
+        for names, ours, theirs in runs
+    ]
+    return report
+
+
+def _fixed_work(model: Model, options: Options) -> plans.Work:
+    work = plans.lint(model, options)
+    if work.known.errors:
+        return work
+    if model.claims:
+        work += plans.job("the claims", "checks.claims:check_claims", options, model, options)
+    return work + plans.job(
+        "some data is feasible", "checks.conflicts:check_feasible", options, model, options
+    )
+
+
+def _examine(
+    case: Case, steps: list[Step], batch: _Batch, options: Options
+) -> tuple[Step, Later, Later | None]:
+    """A difference that several models share is shown in one of them."""
+    prose = prose_for(case, steps[0].statement.title, steps[0].stage)
+    step = next((s for s in steps if prose and s.layers.subject.name == prose.shown_in), steps[0])
+    variant, fixed = step.variant(), step.layers.fixed
+    known = {(f.code, f.message) for f in static_findings(fixed)}
+    findings = tuple(f for f in static_findings(variant) if (f.code, f.message) not in known)
+    work = plans.Work(Result(findings)) + plans.subscripts(variant, options)
+    if not work.known.errors and (step.new or step.statement.kind in ("constraint", "check")):
+        arguments = (variant, fixed, step.old, step.statement, options)
+        work += plans.Work(
+            jobs=(
+                Job(
+                    step.statement.title,
+                    "errata.report.evidence:consequences",
+                    arguments,
+                    options.time_limit,
+                ),
+            )
+        )
+    search = None
+    if (
+        step.old
+        and step.old.kind == "constraint"
+        and not step.old.broken
+        and all(f.code != "duplicate-name" for f in findings)
+    ):
+        small = replace(options.capped(_SEARCH_SIZE), engine="smt")
+        search = batch.add(
+            plans.job(
+                "a repair is found", "mending.search:rediscover", options, variant, fixed, small
+            )
+        )
+    return step, batch.add(work), search
+
+
+def _runs(
+    case: Case, usable: list[Layers], batch: _Batch, options: Options
+) -> list[tuple[tuple[str, str, str], Later, Later]]:
+    """The published model, and each correction left out alone, against the fixed one."""
+    runs = []
+    for entry in case.instances:
+        chosen = [
+            each
+            for each in usable
+            if each.subject.name == entry.model or not (entry.model or each.subject.apart)
+        ]
+        for layers, path in (
+            (each, path) for path in instance_files(case.folder / entry.path) for each in chosen
+        ):
+            changes = [
+                s for s in steps_of(layers) if s.stage == "meaning" and s.statement.kind != "check"
+            ]
+            versions = {"as published": layers.published} if changes else {}
+            if len(changes) > 1:
+                versions |= {
+                    f"only {equation_label(s.statement.title)} as published": s.variant()
+                    for s in changes
+                }
+            reference = (
+                _solving(layers.fixed, path, entry.set, batch, options) if versions else None
+            )
+            for version, model in versions.items():
+                if reference and _well_formed(model):
+                    try:
+                        ours = _solving(model, path, entry.set, batch, options)
+                    except InputError:  # the faulty version refuses the instance
+                        continue
+                    runs.append(((path.name, layers.subject.name, version), ours, reference))
+    return runs
+
+
+def _solving(
+    model: Model, path: Path, settings: list[str], batch: _Batch, options: Options
+) -> Later:
+    return batch.add(plans.solve(model, read_instance(model, path, settings)[0], options))

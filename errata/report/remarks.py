@@ -1,0 +1,106 @@
+"""The remarks of a case, each settled by checks."""
+
+from dataclasses import dataclass, replace
+
+from errata.instances import read_instance
+from errata.report.case import Case, Question
+from verifier.api import load
+from verifier.findings import Check, Finding, Result, did_you_mean
+from verifier.jobs import plans
+from verifier.milp.ground import ground
+from verifier.options import Options
+from verifier.pairing import assuming, paired
+from verifier.reading.layers import read_symplex
+from verifier.static.bounds import bounded_decision
+from verifier.static.findings import require_well_formed
+from verifier.tree.model import Model
+from verifier.tree.source import Source
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`words` stand in for a verdict where the question is not one of yes or no."""
+
+    statement: str
+    checks: tuple[Check, ...]
+    findings: tuple[Finding, ...]
+    words: str = ""
+
+
+def _model(case: Case, path: str, layer: str) -> Model:
+    model = load(case.folder / path)
+    return (
+        read_symplex(Source(str(case.folder / "(layer in the case)"), layer), model)
+        if layer
+        else model
+    )
+
+
+def work_for(case: Case, question: Question, options: Options) -> plans.Work:
+    limit = {
+        name: min(size, options.sizes.get(name, size)) for name, size in question.sizes.items()
+    }
+    options = replace(options, sizes={**options.sizes, **limit})
+    model = _model(case, question.model, question.layer)
+    if question.kind in ("claim", "implied", "bound"):
+        for formula in question.assume:
+            model = assuming(model, formula)
+        require_well_formed(model)
+        known = {
+            d.name: d for d in (model.claims if question.kind == "claim" else model.constraints)
+        }
+        if question.name not in known:
+            raise case.error(
+                f"{question.model} has no {question.name or 'statement without a name'}",
+                question.statement,
+                did_you_mean(question.name, known),
+            )
+        statement = known[question.name]
+        if question.kind == "claim":
+            return plans.job(
+                statement.name, "checks.claims:check_claim", options, model, statement, options
+            )
+        if question.kind == "implied":
+            return plans.job(
+                statement.name, "checks.necessity:check_implied", options, model, statement, options
+            )
+        name = bounded_decision(statement, model)
+        detail = (
+            f"each row compares one variable of {name} with data"
+            if name
+            else "it has several variables"
+        )
+        return plans.Work(
+            Result(checks=(Check(statement.name, "holds" if name else "refuted", detail=detail),))
+        )
+    original = _model(case, question.reference or question.model, question.reference_layer)
+    model, reference = paired(model, original, question.map, question.assume)
+    require_well_formed(model, reference)
+    if question.kind == "optimum":
+        return plans.optimum(model, reference, options)
+    if question.kind != "rows":
+        return plans.relation(
+            question.kind, model, reference, replace(options, samples=max(1, options.samples // 4))
+        )
+    data, _ = read_instance(original, case.folder / question.data)
+    ours = data | {name: data[theirs] for name, theirs in question.map.items() if theirs in data}
+    counts = ground(model, ours).row_count, ground(original, data).row_count
+    return plans.Work(
+        Result(
+            (Finding("rows", "note", f"{counts[0]} rows against {counts[1]}, on {question.data}"),)
+        )
+    )
+
+
+def answer(question: Question, result: Result) -> Answer:
+    """What a remark's checks find is no defect, so it is only noted."""
+    findings = tuple(
+        replace(f, code="remark", severity="note", constraint=None, span=None)
+        for f in result.findings
+    )
+    words = (
+        result.findings[0].message
+        if result.findings and question.kind in ("solutions", "relaxations", "rows")
+        else ""
+    )
+    return Answer(question.statement, result.checks or result.relations, findings, words)

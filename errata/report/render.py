@@ -1,0 +1,63 @@
+"""The templates, each with the escaping of its format. Whatever is not marked as markup is text."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from verifier.printing import typeset
+from verifier.printing.latex import latex_text
+from verifier.tree.model import Model
+
+
+def markdown_text(text: str) -> str:
+    text = re.sub(r"[\\`*_<>|&$~#\[\]]", lambda match: "\\" + match[0], " ".join(text.split()))
+    return re.sub(
+        r"^([-+=])|^(\d+)([.)])(?= )", lambda m: f"\\{m[1]}" if m[1] else f"{m[2]}\\{m[3]}", text
+    )
+
+
+_ESCAPES: dict[str, Callable[[str], str]] = {"html": escape, "md": markdown_text, "tex": latex_text}
+
+
+def render(template: str, **values: Any) -> str:
+    as_text = _ESCAPES[template.rpartition(".")[2]]
+    environment = Environment(
+        loader=PackageLoader("errata.report"),
+        variable_start_string="<<",
+        variable_end_string=">>",
+        block_start_string="<%",
+        block_end_string="%>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        trim_blocks=True,
+        keep_trailing_newline=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else as_text(str(value)),
+    )
+    environment.filters |= {
+        "latex": lambda row: Markup(typeset.latex(row)),
+        "mathml": lambda row: Markup(typeset.mathml(row)),
+    }
+    return environment.get_template(template).render(**values)
+
+
+def model_document(model: Model) -> str:
+    """A model as a LaTeX document of its own."""
+    parts = {
+        "Data": ("input", "local", "index", "check"),
+        "Decisions": ("decision",),
+        "Model": ("minimize", "maximize", "constraint"),
+        "Claims": ("claim",),
+    }
+    sections = {
+        heading: [
+            (d.name * (d.kind in ("check", "constraint", "claim")), typeset.formula(d))
+            for kind in kinds
+            for d in model.of_kind(kind)
+        ]
+        for heading, kinds in parts.items()
+    }
+    return render("model.tex", sections=sections)

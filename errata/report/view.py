@@ -1,0 +1,279 @@
+"""A report in words, tables and formulas, for all three templates alike."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from errata.output.text import assignments, reach
+from errata.report.erratum import Erratum, equation_label
+from errata.report.investigate import Report
+from errata.report.pictures import Picture, precedence_graph, station_chart
+from errata.report.remarks import Answer
+from errata.report.steps import Layers, Step
+from verifier.findings import Finding, Result, Solved, Witness, listed, show_scope, show_sizes
+from verifier.printing.typeset import Formula, formula, mark_changes
+from verifier.tree.values import Key, label, show
+
+_EQUATIONS_SHOWN = 2
+_WITNESSES_SHOWN = 2
+_VERDICTS = {"holds": "Yes", "refuted": "No", "tested": "Probably", "unknown": "Undecided"}
+
+
+@dataclass(frozen=True)
+class Table:
+    head: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Equation:
+    label: str
+    old: Formula | None
+    new: Formula | None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A finding. One that is not shown in full has only its sentences."""
+
+    sentences: list[str]
+    given: str = ""
+    tables: tuple[Table, ...] = ()
+    results: tuple[tuple[str, str], ...] = ()
+    pictures: tuple[Picture, ...] = ()
+
+
+def sentence(text: str) -> str:
+    """Only a word is capitalised, never a name from the model."""
+    first = text.split(" ")[0]
+    common = first in (
+        "a",
+        "an",
+        "the",
+        "with",
+        "no",
+        "on",
+        "this",
+        "its",
+        "it",
+        "data",
+        "each",
+        "unexpected",
+        "here",
+        "for",
+        "neither",
+        "as",
+        "keep",
+    )
+    return (text[0].upper() + text[1:] if common else text) + "." * (not text.endswith((".", "?")))
+
+
+def result_text(solved: Solved) -> str:
+    if solved.status == "optimal":
+        return show(solved.objective) if solved.exact else f"{float(solved.objective or 0):.6g}"
+    return (
+        f"at best {show(solved.objective)} so far" if solved.status == "feasible" else solved.status
+    )
+
+
+def equations(erratum: Erratum) -> list[Equation]:
+    found = []
+    for step in erratum.steps[:_EQUATIONS_SHOWN]:
+        old, new = (formula(d) if d and not d.broken else None for d in (step.old, step.new))
+        if old and new:
+            mark_changes(old, new)
+        found.append(Equation(equation_label(step.statement.title), old, new))
+    return found
+
+
+def data_tables(witness: Witness) -> tuple[str, tuple[Table, ...]]:
+    """The single values in a line, and one table for the inputs that share their first subscript."""
+    singles = assignments({name: table for name, table in witness.data.items() if () in table})
+    groups: dict[Key, dict[str, dict[object, str]]] = {}
+    for name, table in witness.data.items():
+        firsts = tuple(dict.fromkeys(key[0] for key in table if key))
+        for key, value in table.items() if firsts else ():
+            groups.setdefault(firsts, {}).setdefault(label(name, ("·", *key[1:])), {})[key[0]] = (
+                show(value)
+            )
+    tables = (
+        Table(
+            ["·", *columns],
+            [
+                [show(first), *(cells.get(first, "") for cells in columns.values())]
+                for first in firsts
+            ],
+        )
+        for firsts, columns in groups.items()
+    )
+    return ", ".join(singles), tuple(tables)
+
+
+class View:
+    def __init__(self, report: Report) -> None:
+        self.report, self.case = report, report.case
+        self.verified = {layers.subject.name: result for layers, result in report.fixed}
+
+    def sections(self) -> Iterator[tuple[str, list[Erratum]]]:
+        for heading in dict.fromkeys(["", *(erratum.apart for erratum in self.report.errata)]):
+            yield heading, [erratum for erratum in self.report.errata if erratum.apart == heading]
+
+    def alarms(self) -> list[str]:
+        """What is wrong with the fixed models themselves, which a reader must see first."""
+        return [
+            f"{layers.subject.name}, as corrected: {sentence(finding.message)} {' '.join(map(sentence, finding.notes))}"
+            for layers, result in self.report.fixed
+            for finding in result.findings
+            if finding.severity == "error" or finding.code == "vacuous"
+        ]
+
+    def where(self, erratum: Erratum) -> str:
+        return ", ".join(map(equation_label, erratum.names))
+
+    def models(self, erratum: Erratum) -> str:
+        names = {layers.subject.name for layers in erratum.layers}
+        return ", ".join(subject.name for subject in self.case.model if subject.name in names)
+
+    def smallest(self, erratum: Erratum) -> str:
+        witness = next(
+            (
+                f.witness
+                for f in sorted(erratum.findings, key=lambda f: f.code != "optimum-differs")
+                if f.witness
+            ),
+            None,
+        )
+        return show_sizes(witness.sizes) if witness else ""
+
+    def likewise(self, erratum: Erratum) -> str:
+        rest = [equation_label(step.statement.title) for step in erratum.steps[_EQUATIONS_SHOWN:]]
+        return f"Likewise in {listed(rest)}." if rest else ""
+
+    def evidence(
+        self, findings: Iterable[Finding], names: tuple[str, str] = ("As published", "Corrected")
+    ) -> list[Evidence]:
+        found: dict[str, Evidence] = {}
+        full = 0
+        for finding in findings:
+            words = [
+                finding.message + (f" ({finding.hint})" if finding.hint else ""),
+                *finding.notes,
+            ]
+            for ours, name in (
+                zip(("the model", "the reference"), names, strict=True)
+                if names[1] == "Corrected" and finding.code == "optimum-differs"
+                else ()
+            ):
+                words = [
+                    text.replace(ours, f"the {name.split()[-1].lower()} model") for text in words
+                ]
+            evidence = Evidence([sentence(text) for text in words])
+            witness = finding.witness
+            if witness and witness.kind != "subscript" and full < _WITNESSES_SHOWN:
+                full += 1
+                evidence = self.in_full(evidence, witness, names)
+            found.setdefault(finding.message if not witness else " ".join(words), evidence)
+        return list(found.values())[:6]
+
+    def in_full(self, evidence: Evidence, witness: Witness, names: tuple[str, str]) -> Evidence:
+        spec = self.case.pictures
+        solutions = [
+            (
+                f"{name}: {result_text(s)}"
+                if s.status != "optimal"
+                else f"{name}: optimum {result_text(s)}",
+                s.solution,
+            )
+            for name, s in zip(names, witness.solved, strict=False)
+        ]
+        solutions = solutions or [("The solution", witness.solution)] * (
+            witness.solution is not None
+        )
+        results = tuple(
+            (
+                name,
+                ", ".join(assignments(s, zeros=False)) or "all variables are 0"
+                if s is not None
+                else "",
+            )
+            for name, s in solutions
+        )
+        charts = (
+            station_chart(spec, name, witness.data, solution)
+            for name, solution in solutions
+            if solution
+        )
+        pictures = tuple(filter(None, (precedence_graph(spec, witness.data), *charts)))
+        return Evidence(evidence.sentences, *data_tables(witness), results, pictures)
+
+    def proof(self, erratum: Erratum) -> str:
+        """How far the correction was verified."""
+        layers = erratum.steps[0].layers if erratum.steps else erratum.layers[0]
+        open_checks = [
+            f"{sentence(f'{c.name}: {c.verdict}, {reach(c)}')} "
+            for c in erratum.checks
+            if not erratum.findings
+        ]
+        return "".join(open_checks) + self.standing(layers)
+
+    def standing(self, layers: Layers) -> str:
+        name, result = layers.subject.name, self.verified[layers.subject.name]
+        if result.errors:
+            return f"Not verified: {name} as corrected fails its own checks."
+        claims = [
+            check
+            for check in result.checks
+            if check.name in {claim.name for claim in layers.fixed.claims}
+        ]
+        if not claims:
+            return f"{name} as corrected has no static defect. It states no claims."
+        weakest = min(claims, key=lambda check: ("unknown", "tested", "holds").index(check.verdict))
+        if weakest.verdict == "holds":
+            return f"{name} as corrected meets its {len(claims)} claim{'s' * (len(claims) > 1)} {show_scope(weakest.scope)}."
+        return f"The claims of {name} as corrected are not all proved: {weakest.name} is {weakest.verdict} ({reach(weakest)})."
+
+    def search(self, erratum: Erratum) -> str:
+        return " ".join(
+            _search_text(step, result, len(erratum.searches) > 1)
+            for step, result in erratum.searches
+        )
+
+    def verdict(self, answer: Answer) -> tuple[str, str]:
+        """A word and its grounds."""
+        if answer.words or not answer.checks:
+            return "", sentence(answer.words or "no check applies")
+        check = answer.checks[0]
+        grounds = {
+            "holds": "Proved " * (not check.detail),
+            "refuted": "There is a counterexample " * bool(check.scope),
+        }
+        notes = [sentence(f.message) for f in answer.findings if not f.witness]
+        return _VERDICTS[check.verdict], " ".join(
+            [sentence(grounds.get(check.verdict, "") + reach(check)), *notes]
+        )
+
+    def runs(self) -> Table:
+        rows = [
+            [run.instance, run.model, run.version, result_text(run.solved), result_text(run.fixed)]
+            for run in self.report.runs
+        ]
+        return Table(["Instance", "Model", "Version", "Its optimum", "Corrected"], rows)
+
+
+def search_outcome(result: Result) -> str:
+    """`found`: the search gave this very correction. `other`: it gave another that passes."""
+    if result.repairs:
+        return "other" if result.repairs[0].checks else "found"
+    return "none" if result.errors else "unknown"
+
+
+def _search_text(step: Step, result: Result, named: bool) -> str:
+    subject = f"For {equation_label(step.statement.title)}, the" if named else "The"
+    edits = "; ".join(
+        edit for repair in result.repairs[:1] for change in repair.changes for edit in change.edits
+    )
+    return {
+        "found": f"{subject} repair search found the correction by itself ({edits}).",
+        "other": f"{subject} repair search found a different correction ({edits or 'no edit is needed'}).",
+        "none": f"{subject} repair search found no correction.",
+        "unknown": f"{subject} repair search did not finish.",
+    }[search_outcome(result)]
