@@ -23,6 +23,7 @@ class Algebra:
         self.model = model
         self.printer = printer_for(model)
         self.meanings: dict[Any, n.Expr] = {}
+        self._forms: dict[n.Declaration, object] = {}
 
     def symbolic(self, expr: n.Expr) -> Any:
         match expr:
@@ -95,6 +96,11 @@ class Algebra:
 
     def normal_form(self, statement: n.Declaration) -> object:
         """Equal for two statements only if they say the same."""
+        if statement not in self._forms:
+            self._forms[statement] = self._normal_form(statement)
+        return self._forms[statement]
+
+    def _normal_form(self, statement: n.Declaration) -> object:
         match statement.body:
             case n.Compare("=" | "<=" | ">=" as op) as row if statement.kind == "constraint":
                 return statement.name, statement.binders, op == "=", self.excess(row).primitive()[1]

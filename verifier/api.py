@@ -10,12 +10,12 @@ from verifier.exact.admit import admit
 from verifier.findings import Result, Solved
 from verifier.jobs import plans
 from verifier.jobs.run import Interrupted, Progress, run_jobs
-from verifier.static.findings import require_well_formed
 from verifier.options import Options
 from verifier.pairing import paired
 from verifier.reading.files import parse_data, read_model
 from verifier.reading.json_data import data_from_json, place_of
 from verifier.reading.text import read_source
+from verifier.static.findings import require_well_formed
 from verifier.tree.model import Model
 from verifier.tree.values import Data
 

@@ -1,8 +1,8 @@
 """What checks give back. These are data; only renderers print."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
 from verifier.tree.model import Model

@@ -6,10 +6,10 @@ from verifier.algebra import big_m
 from verifier.checks.claims import refuted, search_claim
 from verifier.clock import Clock
 from verifier.findings import Finding, Result
-from verifier.static.names import name_span
 from verifier.options import Options
 from verifier.printing.explain import pretty
 from verifier.static.bounds import bounded_decision
+from verifier.static.names import name_span
 from verifier.tree.domains import domain_of
 from verifier.tree.model import Model
 from verifier.tree.nodes import ONE, Compare, Declaration, Logic, Num

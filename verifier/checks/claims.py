@@ -5,12 +5,12 @@ from dataclasses import replace
 from verifier.clock import Clock
 from verifier.exact.replay import replay
 from verifier.findings import Finding, Result, Witness, show_sizes
-from verifier.static.names import name_span
 from verifier.options import Options
 from verifier.printing.explain import violation
 from verifier.search.solutions import refute
 from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.space import Shape, Space
+from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Expr, Fold, Logic, Not
 from verifier.tree.rewrite import FALSE, as_claim, claiming

@@ -17,7 +17,6 @@ from verifier.findings import (
     show_scope,
     show_sizes,
 )
-from verifier.static.names import name_span
 from verifier.milp.ground import ground
 from verifier.options import Options
 from verifier.printing.explain import written_out
@@ -28,6 +27,7 @@ from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.solver import Solver
 from verifier.smt.space import Shape, Side, Space
 from verifier.smt.terms import Prop, Truth, all_of, negate
+from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration
 from verifier.tree.rewrite import FALSE, claiming

@@ -18,13 +18,13 @@ from verifier.findings import (
     Witness,
     show_sizes,
 )
-from verifier.static.names import name_span
 from verifier.options import Options
 from verifier.printing.explain import violation
 from verifier.search.optimum import agree, certified, estimate
 from verifier.search.refine import Patience, Refinement
 from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.space import Space
+from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import OBJECTIVES, Declaration
 from verifier.tree.source import Span

@@ -7,7 +7,6 @@ from verifier.algebra import big_m
 from verifier.checks.claims import search_claim
 from verifier.clock import Clock
 from verifier.findings import Check, Finding, Result, Severity, Witness, listed, show_scope
-from verifier.static.names import name_span
 from verifier.options import Options
 from verifier.printing.explain import pretty
 from verifier.search.solutions import claim_witness, example
@@ -17,6 +16,7 @@ from verifier.smt.space import Side, Space
 from verifier.smt.symmetry import decide
 from verifier.smt.terms import Truth, all_of, negate
 from verifier.static.bounds import bounded_decision
+from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import ONE, Compare, Declaration, Num
 from verifier.tree.rewrite import FALSE, as_claim, claiming

@@ -10,7 +10,6 @@ from verifier.exact.admit import admit
 from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows
 from verifier.findings import Finding, InputError, Result, Witness, listed, show_sizes
-from verifier.static.probes import SUBSCRIPTS, Probe
 from verifier.options import Options
 from verifier.printing.source import print_expr
 from verifier.search.polish import polished, wishing
@@ -19,6 +18,7 @@ from verifier.smt.solver import Solver
 from verifier.smt.space import Space
 from verifier.smt.symbolic import Symbolic
 from verifier.smt.terms import all_of, any_of, negate
+from verifier.static.probes import SUBSCRIPTS, Probe
 from verifier.tree.kinds import Kind, Kinds
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Range, Ref, Sym

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 from verifier.findings import Check, Finding, Result, listed
 from verifier.jobs.job import Job
-from verifier.static.probes import SUBSCRIPTS, probes
-from verifier.static.findings import require_well_formed, static_findings
 from verifier.options import Options
 from verifier.static.bounds import bound_notes
+from verifier.static.findings import require_well_formed, static_findings
+from verifier.static.probes import SUBSCRIPTS, probes
 from verifier.tree.model import Model
 from verifier.tree.values import Data
 

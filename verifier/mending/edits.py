@@ -7,7 +7,7 @@ from itertools import combinations
 from verifier.printing.source import printer_for
 from verifier.tree import nodes as n
 from verifier.tree.domains import dimension, key_length
-from verifier.tree.kinds import Kinds, Scope
+from verifier.tree.kinds import Kind, Kinds, Scope
 from verifier.tree.model import Model
 from verifier.tree.resolve import Resolver
 from verifier.tree.rewrite import substituted
@@ -36,8 +36,13 @@ class Editor:
         nodes = [node for d in model.declarations if not d.broken for node in walk(d)]
         self.words = sorted({node.text for node in nodes if isinstance(node, n.Sym)})
 
-    def edits(self, statement: n.Declaration, within: n.Node | None = None) -> Iterator[Edit]:
-        """With `within`, only the edits inside that node and those that change what is bound."""
+    def edits(
+        self, statement: n.Declaration, within: n.Node | None = None, plausible: bool = False
+    ) -> Iterator[Edit]:
+        """With `within`, only the edits inside that node and those that change what is bound.
+
+        `plausible` leaves out those that put an index where its set has no place.
+        """
         inside = {id(node) for node in walk(within)} if within else None
         for node, scope in scoped(statement):
             if (
@@ -46,6 +51,8 @@ class Editor:
                 or isinstance(node, n.Binder | n.Compare | n.Range)
             ):
                 for text, new in self.local(node, scope, statement):
+                    if plausible and self.misplaced(node, new, scope):
+                        continue
                     yield Edit(text, swap(statement, node, new))
         if statement.kind in ("constraint", *n.OBJECTIVES):
             for text, result in (
@@ -56,6 +63,16 @@ class Editor:
                 yield Edit(text, result)
         if statement.kind == "constraint":
             yield Edit(f"drop {statement.name}", None)
+
+    def misplaced(self, old: n.Node, new: n.Node, scope: Scope) -> bool:
+        if not isinstance(old, n.Ref) or not isinstance(new, n.Ref):
+            return False
+        pairs = (
+            self.kinds.meetings(new, scope)
+            if new.subs
+            else [(self.kinds.of_value(old, scope), self.kinds.of_value(new, scope))]
+        )
+        return any(a and b and _family(a).isdisjoint(_family(b)) for a, b in pairs)
 
     def show(self, node: n.Expr) -> str:
         return self.printer.expr(node)
@@ -272,6 +289,11 @@ class Editor:
                     )
                 if summed := _summed(statement, binder):
                     yield f"bind {name} by a new sum", summed
+
+
+def _family(kind: Kind) -> set[object]:
+    """Words are akin to words, numbers to numbers, and the members of a set to that set's."""
+    return {origin if isinstance(origin, n.Ref) else isinstance(origin, n.Sym) for origin in kind}
 
 
 def _summed(statement: n.Declaration, binder: n.Binder) -> n.Declaration | None:

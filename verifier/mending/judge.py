@@ -2,7 +2,6 @@
 
 import random
 from contextlib import suppress
-from dataclasses import replace
 
 from verifier.checks.claims import check_claim, search_claim
 from verifier.checks.conflicts import check_feasible
@@ -13,22 +12,19 @@ from verifier.exact.admit import restricted
 from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows
 from verifier.findings import Check, Inconclusive, InputError, Witness
-from verifier.mending.trials import Point, Trial
+from verifier.mending.trials import Point, Trial, screen
 from verifier.options import Options
 from verifier.search.optimum import agree, estimate
-from verifier.search.refine import Patience, Refinement
-from verifier.search.sweep import Outcome, Sweep
-from verifier.smt.space import Space
+from verifier.search.sweep import Sweep
 from verifier.static.probes import probes
 from verifier.static.types import Types
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Node
 from verifier.tree.values import Data
 
-_SEEDS = 24  # instances drawn at the start
-_FAILING_SEEDS = 6
-_SMALL = 3  # the sizes at which sound solutions are compared
-_ROUNDS = 150
+_SEEDS = 16  # instances drawn at the start
+_FAILING_SEEDS = 4
+_SMALL = 2  # the sizes at which claims are tried before they are proved
 
 
 class Judge:
@@ -41,7 +37,6 @@ class Judge:
         self.small = options.capped(_SMALL)
         self.trials: list[Trial] = []
         self._types: tuple[list[Declaration], Types] | None = None
-        self._responsible: dict[str, tuple[str, ...]] = {}
         sampler = Sweep([sound, *filter(None, [reference])], options, clock).sampler
         generator = random.Random(options.seed)
         draws = (sampler.draw_for(shape, generator.randrange) for shape in sampler.shapes[:6])
@@ -106,15 +101,15 @@ class Judge:
             )
 
     def screen(self, model: Model, trials: list[Trial] | None = None) -> bool:
-        trials = self.trials if trials is None else trials
-        for trial in list(trials):
-            self.clock.left()
-            if not trial.passes(model, self.clock):
-                trials.insert(
-                    0, trials.pop(trials.index(trial))
-                )  # what stopped one tends to stop the next
-                return False
-        return True
+        return screen(self.trials if trials is None else trials, model, self.clock)
+
+    def admits_bad(self, model: Model) -> bool:
+        self.clock.left()
+        return any(trial.admits_bad(model) for trial in self.trials)
+
+    def distance(self, model: Model) -> int:
+        """How many of the known solutions the model is wrong about, as far as shows with no solver."""
+        return sum(trial.admits_bad(model) + trial.misses_good(model) for trial in self.trials)
 
     def verify(self, model: Model) -> tuple[Check, ...] | None:
         """The checks that the model passes, or None. Small sizes go first, since they refute quickly."""
@@ -129,7 +124,7 @@ class Judge:
             if witness := search_claim(
                 model,
                 claim,
-                self.options.capped(2),
+                self.small,
                 self.clock,
                 polish=False,
             ).witness:
@@ -151,44 +146,3 @@ class Judge:
                 self.learn(finding.witness)
                 return None
         return tuple(checks)
-
-    def responsible(self, rest: Model, name: str) -> tuple[str, ...]:
-        """The decisions of the claims that fail without the constraint of that name."""
-        if name not in self._responsible:
-            broken = [
-                c
-                for c in rest.claims
-                if search_claim(rest, c, self.small, self.clock, polish=False).witness
-            ]
-            names = set().union(*map(rest.reach, broken))
-            self._responsible[name] = tuple(d.name for d in rest.decisions if d.name in names)
-        return self._responsible[name]
-
-    def keeps(
-        self, model: Model, base: Model, kept: tuple[str, ...], trials: list[Trial]
-    ) -> Outcome | None:
-        """None if the model cuts away a solution of `base` that meets the claims."""
-        if not self.screen(model, trials):
-            return None
-        sound = base.without(*base.claims).adding(
-            *(replace(c, kind="constraint") for c in base.claims)
-        )
-        patience = Patience(_ROUNDS)
-
-        def attempt(space: Space) -> Witness | None:
-            found = Refinement(space, sound, model, self.clock, kept, patience=patience).unmatched(
-                polish=False
-            )
-            if found:
-                trials.insert(0, Trial(found[0], good=Point(*found), kept=kept))
-                raise _Cut
-            return None
-
-        try:
-            return Sweep([model], self.small, self.clock).run(attempt)
-        except _Cut:
-            return None
-
-
-class _Cut(Exception):
-    pass

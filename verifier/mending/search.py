@@ -1,61 +1,29 @@
-"""The search for the smallest edits that pass, level by level."""
+"""The search for the smallest edits that pass."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 
 from verifier.algebra import Algebra
 from verifier.clock import Clock
-from verifier.findings import Change, Check, Finding, Inconclusive, Repair, Result
+from verifier.findings import Check, Finding, Inconclusive, Repair, Result
+from verifier.mending.candidates import MOST_EDITS, Draft, Variants
 from verifier.mending.edits import Editor
 from verifier.mending.judge import Judge
 from verifier.mending.obvious import obvious_repairs
-from verifier.mending.trials import Trial
+from verifier.mending.soundness import Soundness
 from verifier.options import Options
 from verifier.static.findings import well_formed_part
 from verifier.tree.model import Model
-from verifier.tree.nodes import OBJECTIVES, Declaration, Node
+from verifier.tree.nodes import OBJECTIVES, Declaration, Node, Ref
+from verifier.tree.walk import walk
 
 FOUND = "a repair is found"
-MOST_EDITS = 3  # in one statement
 _MOST_REPAIRS = 3
 _FURTHER_TRIES = 5  # verifications after the first repair
+_FURTHER_BATCHES = 10
 _MOST_STATEMENTS = 4
 _BRANCHES = 4
-_LEVEL_LIMIT = 40_000  # candidates of one statement and size
-_CUTS_SOUND = (
-    "it keeps the model's sound solutions, but the claims allow more: check it, or give a reference"
-)
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A model under repair. `statements` keep their positions, with None for one that is dropped."""
-
-    origin: Model
-    statements: tuple[Declaration | None, ...]
-    edits: dict[int, tuple[str, ...]]
-    spent: dict[int, int] = field(default_factory=dict)
-
-    @property
-    def model(self) -> Model:
-        return self.origin.having(filter(None, self.statements))
-
-    def edited(self, at: int, new: Declaration | None, *texts: str) -> "Draft":
-        statements = (*self.statements[:at], new, *self.statements[at + 1 :])
-        edits = self.edits | {at: (*self.edits.get(at, ()), *texts)} if texts else self.edits
-        return Draft(
-            self.origin, statements, edits, self.spent | {at: self.spent.get(at, 0) + len(texts)}
-        )
-
-    def repair(self, checks: tuple[Check, ...], caveat: str = "") -> Repair:
-        changes = (
-            Change(self.origin.declarations[at], self.statements[at], self.edits[at])
-            for at in sorted(self.edits)
-        )
-        return Repair(self.model, tuple(changes), checks, caveat)
-
-
-Candidate = tuple[int, Draft]  # with the position of the statement that was edited last
 
 
 def find_repairs(model: Model, reference: Model | None, options: Options, clock: Clock) -> Result:
@@ -67,7 +35,13 @@ def rediscover(model: Model, fixed: Model, options: Options, clock: Clock) -> Re
     return Search(model, fixed, options, clock, wanted=1, trusted=True).result()
 
 
+def _leaves(statement: Declaration) -> set[Node]:
+    return {node for node in walk(statement.formula) if isinstance(node, Ref) and node.subs}
+
+
 class Search:
+    """`fallbacks` are repairs with a caveat. They stand if there is none without."""
+
     def __init__(
         self,
         model: Model,
@@ -83,11 +57,15 @@ class Search:
         if reference and not model.claims and reference.quantities == mended.quantities:
             self.start = replace(self.start, statements=(*mended.declarations, *reference.claims))
         self.judge = Judge(well_formed_part(mended)[1], reference, options, clock)
-        self.editor, self.algebra = Editor(mended), Algebra(mended)
+        self.editor, self.algebra, self.soundness = (
+            Editor(mended),
+            Algebra(mended),
+            Soundness(options, clock),
+        )
         self.repairs: list[Repair] = []
         self.fallbacks: list[Repair] = []
-        self.sound_trials: dict[tuple[int, bool], list[Trial]] = {}
-        self.verified: set[object] = set()
+        self.tried: set[object] = set()
+        self.tries = _FURTHER_TRIES
 
     def result(self) -> Result:
         stopped = ""
@@ -95,31 +73,38 @@ class Search:
             self.mend(self.start, 0)
         except Inconclusive as error:
             stopped = str(error)
-        repairs = self.repairs or self.fallbacks
-        if proven := [r for r in repairs if all(check.verdict != "unknown" for check in r.checks)]:
-            proven.sort(key=lambda r: (r.size, any(change.new is None for change in r.changes)))
-            detail = (
-                "the model passes as it is"
-                if not proven[0].changes
-                else f"by {proven[0].size} edit(s)"
-            )
-            return Result(
-                checks=(Check(FOUND, "holds", {}, self.clock.used, detail=detail),),
-                repairs=tuple(proven),
-            )
-        if stopped or repairs:
+        if (found := self.found()).repairs:
+            return found
+        if stopped or self.repairs or self.fallbacks:
             detail = stopped or "a candidate was not refuted, but its checks did not finish"
             return Result(checks=(Check(FOUND, "unknown", {}, self.clock.used, detail=detail),))
-        message = f"no repair was found with up to {MOST_EDITS} edits in a statement"
+        message = f"the search found no repair with up to {MOST_EDITS} edits in a statement"
         return Result(
             (
                 Finding(
                     "no-repair",
                     "error",
                     message,
-                    hint="`verify`, `compare` and `lint` show what fails",
+                    hint="`lint`, `verify` and `compare` show what fails",
                 ),
             )
+        )
+
+    def found(self) -> Result:
+        proven = [
+            r
+            for r in self.repairs or self.fallbacks
+            if all(check.verdict != "unknown" for check in r.checks)
+        ]
+        if not proven:
+            return Result()
+        proven.sort(key=lambda r: (r.size, any(change.new is None for change in r.changes)))
+        detail = (
+            f"with {proven[0].size} edit(s)" if proven[0].changes else "the model passes as it is"
+        )
+        return Result(
+            checks=(Check(FOUND, "holds", {}, self.clock.used, detail=detail),),
+            repairs=tuple(proven),
         )
 
     def faults(self, draft: Draft) -> list[int]:
@@ -131,252 +116,185 @@ class Search:
             if not (better := self.best_reading(draft, ill)):
                 return
             draft = better
-        if not ill:
+        if ill:
+            self.search(draft, ill, depth, ill=True)
+        elif not self.accept(draft):
             self.judge.seed(draft.model)
-            if (
-                self.judge.screen(draft.model)
-                and (checks := self.judge.verify(draft.model)) is not None
-            ):
-                self.repairs.append(draft.repair(checks))
-                return
             if self.faults(draft):  # verification has met data on which a subscript fails
                 return self.mend(draft, depth)
-        suspects = ill or self.suspects(draft)
-        levels = {at: self.levels(draft, at) for at in suspects}
-        seen: list[Candidate] = []
-        for size in range(1, MOST_EDITS + 1 if ill or not depth else 2):
-            if (
-                self.fallbacks
-            ):  # only a repair of the same statement that cuts nothing can beat those
-                changed = {id(change.old) for repair in self.fallbacks for change in repair.changes}
-                suspects = [
-                    at
-                    for at in suspects
-                    if size < 3 and id(draft.origin.declarations[at]) in changed
-                ]
-            for group in [suspects] if size == 1 else [[at] for at in suspects]:
-                candidates = [(at, candidate) for at in group for candidate in next(levels[at], [])]
-                self.try_all(draft, candidates, bool(ill))
-                seen = seen or candidates
-                if self.repairs:
-                    return
-            if (
-                size == (MOST_EDITS if ill else 1)
-                and depth < _MOST_STATEMENTS - 1
-                and not self.fallbacks
-            ):
-                for partial in self.partial_repairs(draft, seen, bool(ill)):
+            for suspects in self.suspects(draft):
+                if not (self.repairs or self.fallbacks):
+                    self.search(draft, suspects, depth, ill=False)
+
+    def search(self, draft: Draft, suspects: list[int], depth: int, ill: bool) -> None:
+        """All single edits, then edits of further statements, then more edits of each suspect."""
+        variants = {at: Variants(draft, at, self.editor, self.judge) for at in suspects}
+        seen = [
+            variant for at in suspects for batch in variants[at].next_level() for variant in batch
+        ]
+        self.try_all(draft, [seen], ill)
+        steps = (
+            ["others", 2, 3]
+            if len(suspects) > 1
+            else [2, "others", 3]
+            if not ill
+            else [2, 3, "others"]
+        )
+        for step in steps:
+            if self.repairs:
+                return
+            if step == "others" and depth < _MOST_STATEMENTS - 1 and not self.fallbacks:
+                for partial in self.partial_repairs(
+                    draft, seen, variants[suspects[0]] if ill else None
+                ):
                     self.mend(partial, depth + 1)
                     if self.repairs:
                         return
+            elif step != "others" and (ill or not depth):
+                # Only a repair of the same statement that cuts nothing can beat a fallback.
+                changed = [change.old for repair in self.fallbacks for change in repair.changes]
+                for at in suspects:
+                    if not self.repairs and (
+                        not changed
+                        or (step == 2 and not ill and draft.origin.declarations[at] in changed)
+                    ):
+                        self.try_all(draft, variants[at].next_level(), ill)
 
-    def levels(self, draft: Draft, at: int) -> Iterator[list[Draft]]:
-        """The lint-clean variants of one statement at one edit, at two, and at three.
-
-        A statement with a fault is edited only at the fault or in what it binds.
-        """
-        statement, model = draft.statements[at], draft.model
-        assert statement is not None
-        frontier: list[tuple[Declaration, tuple[str, ...], Node | None]] = [
-            (statement, (), self.judge.fault(model, statement))
-        ]
-        known: set[Declaration | None] = {statement}
-        for size in range(1, MOST_EDITS - draft.spent.get(at, 0) + 1):
-            clean, reached = [], []
-            frontier.sort(key=lambda state: state[2] is not None)
-            for current, texts, fault in frontier:
-                self.clock.left()
-                for edit in (
-                    self.editor.edits(current, fault) if len(known) < size * _LEVEL_LIMIT else ()
-                ):
-                    if edit.result in known:
-                        continue
-                    known.add(edit.result)
-                    candidate = draft.edited(at, edit.result, *texts, edit.text)
-                    remaining = edit.result and self.judge.fault(
-                        candidate.model if statement.kind != "constraint" else model, edit.result
-                    )
-                    if remaining is None:
-                        clean.append(candidate)
-                    # An edit that makes a new fault is no step towards a repair.
-                    if edit.result and (remaining is None or fault is not None):
-                        reached.append((edit.result, (*texts, edit.text), remaining))
-            frontier = reached
-            yield clean
-
-    def suspects(self, draft: Draft) -> list[int]:
-        """The statements that may be at fault, likeliest first."""
+    def suspects(self, draft: Draft) -> list[list[int]]:
+        """The statements that may be at fault, likeliest first. Those that the reference has too come last."""
         model, clock = draft.model, self.clock
         tight = [
             trial for trial in self.judge.trials if trial.expected and trial.too_tight(model, clock)
         ][:3]
-        ranked = []
-        for at, statement in enumerate(draft.statements):
-            if not statement or at >= len(draft.origin.declarations):
-                continue
-            if statement.kind == "constraint":
-                relieves = any(
-                    not trial.too_tight(model.without(statement), clock) for trial in tight
-                )
-                rank = 0 if relieves else 1 if not tight else 3
-            elif statement.kind in (*OBJECTIVES, "local") and not statement.is_set:
-                rank = 2
-            else:
-                continue
-            shared = bool(self.reference and statement in self.reference.declarations)
-            ranked.append((shared, rank, at))
-        return [at for _, _, at in sorted(ranked)]
+        groups: list[list[tuple[int, int]]] = [[], []]
+        for at, statement in enumerate(draft.statements[: len(draft.origin.declarations)]):
+            if statement and (statement.kind in ("constraint", "local", *OBJECTIVES)):
+                shared = bool(self.reference and statement in self.reference.declarations)
+                rank = 2 if statement.kind != "constraint" else 3 if tight else 1
+                if (
+                    rank == 3
+                    and not shared
+                    and not all(t.too_tight(model.without(statement), clock) for t in tight)
+                ):
+                    rank = 0  # it is in every unsat core of some witness
+                groups[shared].append((rank, at))
+        return [[at for _, at in sorted(group)] for group in groups if group]
 
     def form(self, model: Model) -> object:
         return frozenset(
             self.algebra.normal_form(d) for d in model.declarations if d.kind != "claim"
         )
 
-    def try_all(self, draft: Draft, candidates: list[Candidate], ill: bool) -> None:
-        """Candidates that keep the known good solutions go first."""
-        judge, tries = self.judge, _FURTHER_TRIES
-        waiting = []
-        for at, candidate in candidates:
-            self.clock.left()
-            model = candidate.model
-            if not any(trial.admits_bad(model) for trial in judge.trials):
-                waiting.append(
-                    (sum(trial.misses_good(model) for trial in judge.trials), at, candidate)
-                )
-        waiting.sort(key=lambda entry: (entry[0], entry[2].statements[entry[1]] is None))
-        if self.trusted and self.reference:
-            wanted = {d.title: self.algebra.normal_form(d) for d in self.reference.declarations}
-            for _, at, candidate in waiting:
-                new, old = candidate.statements[at], draft.statements[at]
-                assert old is not None
-                likely = new is None or (
-                    old.title in wanted
-                    and len(new.binders)
-                    == len(
-                        self.reference.declarations[
-                            [d.title for d in self.reference.declarations].index(old.title)
-                        ].binders
-                    )
-                )
-                if (
-                    likely
-                    and wanted.get(old.title) == (new and self.algebra.normal_form(new))
-                    and self.form(candidate.model) == self.form(self.reference)
-                ):
-                    self.repairs.append(candidate.repair(()))
-                    return
-        for missed, at, candidate in waiting:
-            if len(self.repairs) >= self.wanted or (self.repairs and (missed or not tries)):
-                return
-            model = candidate.model
-            if any(trial.admits_bad(model) for trial in judge.trials) or not judge.screen(model):
-                continue
-            if (form := self.form(model)) in self.verified:
-                continue
-            self.verified.add(form)
-            caveat = "" if self.reference else self.soundness(draft, at, model, ill)
-            if caveat is None or (caveat and len(self.fallbacks) >= self.wanted):
-                continue
-            tries -= bool(self.repairs)
-            if (checks := judge.verify(model)) is not None:
-                (self.fallbacks if caveat else self.repairs).append(
-                    candidate.repair(checks, caveat)
-                )
-                self.clock.report(
-                    Result(
-                        repairs=tuple(self.repairs or self.fallbacks),
-                        checks=(Check(FOUND, "holds", detail="more may exist"),),
-                    )
-                )
-            elif ill and not judge.fault(model, candidate.statements[at] or model.decisions[0]):
-                if judge.seeds:
-                    judge.seed(model)
+    def is_reference(self, draft: Draft) -> bool:
+        reference, new = self.reference, draft.latest
+        if not (self.trusted and reference):
+            return False
+        theirs = next((d for d in reference.constraints if new and d.name == new.name), None)
+        if theirs and new and (theirs.binders != new.binders or _leaves(theirs) != _leaves(new)):
+            return False  # SymPy is slow, and need not be asked
+        return self.form(draft.model) == self.form(reference)
 
-    def soundness(self, draft: Draft, at: int, model: Model, ill: bool) -> str | None:
-        """With claims alone: None if the candidate cuts away sound solutions, else a caveat or nothing."""
-        statement = draft.statements[at]
-        assert statement is not None
-        if statement.kind != "constraint":
-            return "the claims cannot tell whether this is what was meant"
-        rest = draft.edited(at, None).model
-        kept = self.judge.responsible(rest, statement.name)
-        dropped = len(model.declarations) == len(rest.declarations)
-        if not kept and ill:
-            return (
-                None
-                if dropped
-                else f"no claim depends on {statement.name}, so only lint supports this"
-            )
-        if not (dropped and kept) and self.judge.keeps(
-            model, rest, kept, self.sound_trials.setdefault((at, False), [])
-        ):
-            return ""
-        if (
-            ill
-            or dropped
-            or not self.judge.keeps(
-                model, draft.model, kept, self.sound_trials.setdefault((at, True), [])
-            )
-        ):
-            return None
-        return _CUTS_SOUND
+    def accept(self, draft: Draft, caveat: str = "") -> bool:
+        if self.is_reference(draft):
+            checks: tuple[Check, ...] | None = ()
+        else:
+            checks = self.judge.verify(draft.model) if self.judge.screen(draft.model) else None
+        if checks is not None:
+            (self.fallbacks if caveat else self.repairs).append(draft.repair(checks, caveat))
+            self.clock.report(self.found())
+        return checks is not None
+
+    def try_all(self, draft: Draft, batches: Iterable[list[Draft]], ill: bool) -> None:
+        """Variants that lose a known good solution need a solver to judge them, so they wait."""
+        judge, waiting, patience = self.judge, list[Draft](), _FURTHER_BATCHES
+        for batch in batches:
+            hopeful = [variant for variant in batch if not judge.admits_bad(variant.model)]
+            for variant in sorted(
+                hopeful, key=lambda v: (not self.is_reference(v), v.latest is None)
+            ):
+                if not self.is_reference(variant) and judge.distance(variant.model):
+                    waiting.append(variant)
+                else:
+                    self.try_one(draft, variant, ill)
+            if len(self.repairs) >= self.wanted or (patience := patience - bool(self.repairs)) < 0:
+                return
+        for variant in sorted(waiting, key=lambda v: judge.distance(v.model)):
+            if not self.repairs or (
+                variant.spent[variant.at] == 1 and len(self.repairs) < self.wanted
+            ):
+                self.try_one(draft, variant, ill)
+
+    def try_one(self, draft: Draft, variant: Draft, ill: bool) -> None:
+        model, judge = variant.model, self.judge
+        if len(self.repairs) >= self.wanted or self.tries <= 0:
+            return
+        if not self.is_reference(variant) and (judge.admits_bad(model) or not judge.screen(model)):
+            return
+        if (form := self.form(model)) in self.tried:
+            return
+        self.tried.add(form)
+        caveat = "" if self.reference else self.soundness.caveat(draft, variant, ill)
+        if caveat is not None and not (caveat and len(self.fallbacks) >= self.wanted):
+            self.tries -= bool(self.repairs)
+            self.accept(variant, caveat)
 
     def best_reading(self, draft: Draft, ill: list[int]) -> Draft | None:
         """Of several ill-formed statements the first is made well-formed, with the others left out."""
         at, judge, clock = ill[0], self.judge, self.clock
 
-        def alone(candidate: Draft) -> Model:
+        def alone(variant: Draft) -> Model:
             for other in ill[1:]:
                 if (statement := draft.statements[other]) and statement.kind in (
                     "constraint",
                     "claim",
                 ):
-                    candidate = candidate.edited(other, None)
-            return well_formed_part(candidate.model)[1]
+                    variant = variant.edited(other, None)
+            return well_formed_part(variant.model)[1]
 
-        for level in self.levels(draft, at):
-            if readings := [candidate for candidate in level if candidate.statements[at]]:
-                if len(readings) == 1:
-                    return readings[0]
-                judge.seed(
-                    alone(
-                        draft.edited(at, None)
-                        if draft.origin.declarations[at].kind == "constraint"
-                        else readings[0]
+        def score(variant: Draft) -> tuple[int, int]:
+            model = alone(variant)
+            return sum(t.too_tight(model, clock) for t in judge.trials), sum(
+                t.admits_bad(model) for t in judge.trials
+            )
+
+        variants = Variants(draft, at, self.editor, judge)
+        for _ in range(MOST_EDITS):
+            if readings := [variant for variant in chain(*variants.next_level()) if variant.latest]:
+                if len(readings) > 1:
+                    judge.seed(
+                        alone(
+                            draft.edited(at, None)
+                            if draft.origin.declarations[at].kind == "constraint"
+                            else readings[0]
+                        )
                     )
-                )
-
-                def score(candidate: Draft) -> tuple[int, int]:
-                    model = alone(candidate)
-                    return sum(t.too_tight(model, clock) for t in judge.trials), sum(
-                        t.admits_bad(model) for t in judge.trials
-                    )
-
-                return min(readings, key=score)
+                return min(readings, key=score) if len(readings) > 1 else readings[0]
         return None
 
     def partial_repairs(
-        self, draft: Draft, candidates: list[Candidate], ill: bool
+        self, draft: Draft, singles: list[Draft], ill: Variants | None
     ) -> Iterator[Draft]:
         """Edits that settle some witnesses and spoil none: another statement may be at fault too."""
-        judge, clock = self.judge, self.clock
+        judge, clock, base = self.judge, self.clock, draft.model
         if ill:
-            readings = [candidate for at, candidate in candidates if candidate.statements[at]]
+            readings = [v for v in singles if v.latest] or [
+                v for v, fault in ill.frontier if fault is None
+            ][:20]
             yield from sorted(
-                readings, key=lambda c: sum(not t.passes(c.model, clock) for t in judge.trials)
+                readings, key=lambda v: sum(not t.passes(v.model, clock) for t in judge.trials)
             )[:2]
             return
-        base = draft.model
         failing = [trial for trial in judge.trials if not trial.passes(base, clock)]
         passing = [trial for trial in judge.trials if trial not in failing]
         loose = [trial for trial in failing if not trial.too_tight(base, clock)]
         scored = []
-        for at, candidate in candidates:
-            model = candidate.model
+        for variant in singles:
+            model = variant.model
             hopeful = [
                 t
                 for t in failing
-                if not t.admits_bad(model) and (t.bad or not t.misses_good(model))
+                if not t.admits_bad(model)
+                and (t.bad or not t.good or t.good.fits(model, variant.latest))
             ]
             if (
                 hopeful
@@ -385,18 +303,10 @@ class Search:
             ):
                 if not any(trial.too_tight(model, clock) for trial in loose):
                     scored.append(
-                        (
-                            -settled,
-                            sum(t.misses_good(model) for t in judge.trials),
-                            len(scored),
-                            at,
-                            candidate,
-                        )
+                        ((variant.latest is None, -settled, judge.distance(model)), variant)
                     )
-        branches = 0
-        for *_, at, candidate in sorted(scored):
-            if branches < _BRANCHES and (
-                self.reference or self.soundness(draft, at, candidate.model, False) == ""
-            ):
-                branches += 1
-                yield candidate
+        ranked = (variant for _, variant in sorted(scored, key=lambda entry: entry[0]))
+        sound = (
+            v for v in ranked if self.reference or self.soundness.caveat(draft, v, False) == ""
+        )
+        yield from (variant for _, variant in zip(range(_BRANCHES), sound, strict=False))

@@ -24,28 +24,33 @@ class Point:
         self._frame: list[Declaration] | None = None
         self._verdicts: dict[int, tuple[Declaration, bool]] = {}
 
-    def feasible(self, model: Model) -> bool:
-        """Raises `InputError` if the model has no value here."""
+    def fits(self, model: Model, only: Declaration | None = None) -> bool | None:
+        """Whether it is feasible, or meets `only` that constraint. None if the model has no value here."""
         frame = list(model.quantities.values())
-        if frame != self._frame:
-            self._verdicts, self._evaluator = {}, Evaluator(model, self.data, self.solution)
-            self._bounded = (
-                infeasibility(model.without(*model.constraints), self.data, self.solution) is None
-            )
-            self._frame = frame
-        for constraint in model.constraints:
-            if id(constraint) not in self._verdicts:
-                self._verdicts[id(constraint)] = (
-                    constraint,
-                    not any(broken_rows(self._evaluator, [constraint])),
-                )
-        return self._bounded and all(self._verdicts[id(c)][1] for c in model.constraints)
-
-    def fits(self, model: Model) -> bool | None:
         try:
-            return self.feasible(model)
+            if frame != self._frame:
+                self._frame, self._verdicts, self._evaluator = (
+                    None,
+                    {},
+                    Evaluator(model, self.data, self.solution),
+                )
+                self._bounded = (
+                    infeasibility(model.without(*model.constraints), self.data, self.solution)
+                    is None
+                )
+                self._frame = frame
+            rows = [only] if only and only.kind == "constraint" else model.constraints
+            return self._bounded and all(map(self._meets, rows))
         except InputError:
             return None
+
+    def _meets(self, constraint: Declaration) -> bool:
+        if id(constraint) not in self._verdicts:
+            self._verdicts[id(constraint)] = (
+                constraint,
+                not any(broken_rows(self._evaluator, [constraint])),
+            )
+        return self._verdicts[id(constraint)][1]
 
 
 @dataclass(eq=False)
@@ -102,3 +107,13 @@ class Trial:
         if answer.objective is None or self.expected.objective is None:
             return answer.status != "unbounded"
         return model.sign * (answer.objective - float(self.expected.objective)) > 1e-6
+
+
+def screen(trials: list[Trial], model: Model, clock: Clock) -> bool:
+    """Whether the model passes them all. What stopped one candidate is tried first on the next."""
+    for position, trial in enumerate(trials):
+        clock.left()
+        if not trial.passes(model, clock):
+            trials.insert(0, trials.pop(position))
+            return False
+    return True

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from lark import Token
 
-from verifier.findings import InputError, Finding
+from verifier.findings import Finding, InputError
 from verifier.reading.mathprog_data import COMMENT, QUOTED, read_data_section
 from verifier.reading.statements import Builder, Unreadable, binder_of, operator
 from verifier.reading.text import SIGNS, Plain, blank

@@ -19,7 +19,6 @@ from verifier.tree.nodes import (
     Compare,
     Condition,
     Declaration,
-    Expr,
     Fold,
     Neg,
     Node,

@@ -2,13 +2,13 @@
 
 import re
 from functools import lru_cache
-from hashlib import blake2b
 
 from verifier import limits
 from verifier.findings import Inconclusive
 from verifier.smt.rows import plain_row, quick_row
 from verifier.smt.terms import Amount, Poly, Prop, Truth, Whole, difference, negate, text_of
 from verifier.tree.values import Atom, Key, show
+from verifier.tree.walk import digest
 
 _INLINE = 300  # characters; a longer term that may be used twice gets a name
 
@@ -44,7 +44,7 @@ class Script:
         self.nonnegative: set[str] = set()
         self.nonlinear: set[str] = set()
         self._defined: set[str] = set()
-        self._steps = 0
+        self.assumptions = self._steps = 0
 
     def symbol(self, prefix: str, name: str, key: Key) -> str:
         """`origins` remembers what the symbol stands for."""
@@ -68,7 +68,7 @@ class Script:
         """A name for a long term, so that nested uses do not double its text."""
         if len(text) <= _INLINE:
             return text
-        name = f"|k.{blake2b(text.encode(), digest_size=10).hexdigest()}|"
+        name = f"|k.{digest(text)}|"
         if name not in self._defined:
             self._defined.add(name)
             self.lines.append(f"(define-fun {name} () {sort} {text})")
@@ -79,6 +79,7 @@ class Script:
 
     def assume(self, truth: Truth) -> None:
         if truth is not True:
+            self.assumptions += 1
             self.facts[truth] = None
 
     def step(self, count: int = 1) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from itertools import product as combinations
 
@@ -27,8 +28,12 @@ from verifier.tree.domains import Domain, dimension, domain_of, is_finite
 from verifier.tree.model import Model
 from verifier.tree.nodes import Call, Declaration, Ref
 from verifier.tree.values import Atom, Data, Key, Members, Number, Value, as_key, as_member, tidy
+from verifier.tree.walk import digest, fingerprint
 
 Assignment = Mapping[str, Value]  # by symbol; one that is missing is 0 or false
+_MOST_KEPT = 5000
+# Rows that leave no other trace in a script. Checks of one model, and its variants, share most.
+_ROWS: dict[object, dict[Key, Truth]] = {}
 _UNARY = 8  # an integer input with at most this many values becomes Booleans
 
 
@@ -226,10 +231,35 @@ class Side(Symbolic):
 
     def rows(self, statement: Declaration) -> dict[Key, Truth]:
         """For each row that may exist: that it holds if it does."""
-        return {
+        script, identity = self.script, self.signature and (self.signature, fingerprint(statement))
+        if identity in _ROWS:
+            return _ROWS[identity]
+        before = script.assumptions
+        rows = {
             key: implies(guard, self.truth(statement.formula, env, guard))
             for key, env, guard in self.each(statement.binders, {}, ())
         }
+        alone = (
+            script.assumptions == before
+            and not script.nonlinear
+            and "|k." not in "".join(map(str, rows.values()))
+        )
+        if identity and alone and len(rows) <= _MOST_KEPT:
+            if len(_ROWS) > _MOST_KEPT:
+                _ROWS.clear()
+            _ROWS[identity] = rows
+        return rows
+
+    @cached_property
+    def signature(self) -> str:
+        """All that the rows of a statement depend on. Sampled data does not come again, so it has none."""
+        if self.space.pinned:
+            return ""
+        script, declared = self.script, list(map(fingerprint, self.model.quantities.values()))
+        integers = [name for name, sort in script.sorts.items() if sort == "Int"]
+        return digest(
+            repr((declared, self.tables, integers, sorted(script.nonnegative), script.plain))
+        )
 
     def feasible(self) -> list[Truth]:
         rows = (

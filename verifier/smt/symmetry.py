@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from verifier.smt.solver import GaveUp, Solver
 from verifier.smt.script import symbol
+from verifier.smt.solver import GaveUp, Solver
 from verifier.smt.space import Side
 from verifier.smt.terms import Poly, Truth, text_of
 from verifier.tree.kinds import Kind, Kinds

@@ -151,6 +151,14 @@ class Types:
                 self.lengths(op != "cross" and dimension(left, self.model), right, expr)
                 return "set"
             case n.Binary(op, left, right):
+                if (
+                    op in ("*", "^")
+                    and isinstance(left, n.Ref)
+                    and left.name not in (*scope, *self.model.quantities)
+                ):
+                    self.type_of(left, scope)  # it may be meant as a set
+                    self.type_of(right, scope)
+                    return "unknown"
                 self.each("member" if op == "&" else "number", scope, left, right)
                 return "member" if op == "&" else "number"
             case n.Compare():
@@ -258,8 +266,12 @@ class Types:
             return "member"
         if declaration is None and name in scope:
             return self.error("arity", f"{name} is an index and takes no subscripts", ref)
-        is_index = name in self.indices or self.resolver.index_of(name)
-        hint = did_you_mean(name, [*self.model.quantities, *scope, *self.resolver.words])
+        is_index = not ref.subs and (name in self.indices or self.resolver.index_of(name))
+        hint = (
+            ""
+            if declaration or is_index
+            else did_you_mean(name, [*self.model.quantities, *scope, *self.resolver.words])
+        )
         if (
             not ref.subs
             and (is_index or (subscript and not hint))

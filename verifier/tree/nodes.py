@@ -1,7 +1,7 @@
 """Expression and declaration nodes. Equality ignores spans, so it is equality of structure."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from verifier.tree.source import Span
 from verifier.tree.values import Number
@@ -10,6 +10,8 @@ from verifier.tree.values import Number
 @dataclass(frozen=True, slots=True)
 class Node:
     span: Span | None = field(default=None, compare=False, repr=False, kw_only=True)
+    # What `walk` has worked out about the node, which cannot change.
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from functools import cache
+from hashlib import blake2b
 from typing import Any, TypeVar
 
 from verifier.tree.nodes import Binder, Declaration, Expr, Fold, Logic, Node, Ref
@@ -71,22 +72,40 @@ def swap(root: N, old: Node, new: Node) -> N:
     return map_children(root, lambda child: swap(child, old, new))
 
 
-def free_names(node: Node, bound: frozenset[str] = frozenset()) -> set[str]:
+def free_names(node: Node, bound: frozenset[str] = frozenset()) -> frozenset[str]:
     """The declared names and the outer indices that a node refers to."""
-    found: set[str] = set()
-    if isinstance(node, Ref) and (node.subs or node.name not in bound):
-        found.add(node.name)
-    if isinstance(node, Binder):
-        for part in (*node.pattern, node.over):
-            found |= free_names(part, bound) if part else set()
-        if node.condition:
-            found |= free_names(node.condition, bound.union(node.names))
-        return found
-    for child in children(node):
-        found |= free_names(child, bound)
-        if isinstance(child, Binder):
-            bound = bound.union(child.names)
-    return found
+    subscripted, bare = node.memo.get("names") or _names(node)
+    return subscripted | (bare - bound)
+
+
+def _names(node: Node) -> tuple[frozenset[str], frozenset[str]]:
+    """The free names with subscripts, and those without, which alone can be indices."""
+    if "names" not in node.memo:
+        subscripted, bare, bound = set[str](), set[str](), set[str]()
+        if isinstance(node, Ref):
+            (subscripted if node.subs else bare).add(node.name)
+        for child in children(node):
+            if isinstance(node, Binder) and child is node.condition:
+                bound.update(node.names)
+            theirs = _names(child)
+            subscripted |= theirs[0]
+            bare |= theirs[1] - bound
+            if isinstance(child, Binder):
+                bound.update(child.names)
+        node.memo["names"] = frozenset(subscripted), frozenset(bare)
+    names: tuple[frozenset[str], frozenset[str]] = node.memo["names"]
+    return names
+
+
+def fingerprint(node: Node) -> str:
+    """Equal for nodes of equal structure, and quicker to compare."""
+    if "fingerprint" not in node.memo:
+        node.memo["fingerprint"] = digest(repr(node))
+    return str(node.memo["fingerprint"])
+
+
+def digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=12).hexdigest()
 
 
 def scoped(node: Node, scope: tuple[Binder, ...] = ()) -> Iterator[tuple[Node, tuple[Binder, ...]]]:
