@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Literal, cast, get_args
 
 from lark import Token
@@ -55,7 +56,8 @@ class Replacement:
 Statement = Declaration | Replacement | Directive
 
 
-def parse_symplex(source: Source) -> list[Statement]:
+@lru_cache(maxsize=128)  # layers are shared
+def parse_symplex(source: Source) -> tuple[Statement, ...]:
     """Every statement of the text. One that cannot be read comes back as a `broken` declaration."""
     plain = Plain(source, {**SIGNS, "∞": " infinity ", "⊆": " subsetof "}, _QUOTED)
     text = re.sub(f"({_QUOTED})|#[^\n]*", lambda m: m[1] or blank(m[0]), plain.text)
@@ -77,7 +79,7 @@ def parse_symplex(source: Source) -> list[Statement]:
             case _ if faults:
                 statement = _broken(piece, span, faults)
         statements.append(statement)
-    return statements
+    return tuple(statements)
 
 
 def _split(text: str) -> Iterator[tuple[int, int]]:

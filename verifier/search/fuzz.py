@@ -16,6 +16,7 @@ from verifier.smt.space import Shape
 from verifier.tree.values import Data
 
 Instance = tuple[Shape, Data]
+_DRAWS_PER_SAMPLE = 4  # many draws give an instance that was tried before
 _SHRINKING_TRIES = 150  # further instances after the first failing one
 
 
@@ -72,7 +73,7 @@ def try_instances(
     @seed(options.seed)
     @settings(
         settings.get_profile("default"),
-        max_examples=options.samples,
+        max_examples=options.samples * _DRAWS_PER_SAMPLE,
         database=None,
         deadline=None,
         derandomize=False,
@@ -84,7 +85,9 @@ def try_instances(
     @given(strategy(sampler))
     def holds(instance: Instance) -> None:
         if (text := repr(instance[1])) not in known:
-            if trial.failing and len(known) > options.samples + _SHRINKING_TRIES:
+            if len(known) >= trial.count + _SHRINKING_TRIES or (
+                not trial.failing and trial.count >= options.samples
+            ):
                 raise _Stop
             try:
                 known[text] = fails(instance[1])

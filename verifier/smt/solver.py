@@ -1,5 +1,6 @@
 """z3 behind text. No other module imports it."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -16,6 +17,8 @@ from verifier.tree.values import Value, tidy
 
 _NONLINEAR_EFFORT = 300_000  # z3's resource units, which unlike seconds are the same on every run
 _NONLINEAR_SECONDS = 5.0
+_FLAT = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))"  # a character, or brackets at most two deep
+_GUARDED = re.compile(rf"\(ite {_FLAT}*? 0(?:\.0)?\)")
 _context: list[Any] = []
 
 
@@ -42,6 +45,7 @@ class Solver:
         self._selectors: dict[Truth, Any] = {}
         self._constants: dict[str, Any] = {}
         self._formulas: dict[Truth, Any] = {}
+        self._ites: dict[Truth, dict[str, Any]] = {}
         self.added: list[Truth] = []
         self.add(truths)
 
@@ -177,13 +181,27 @@ class Solver:
         pairs = [(inner._constant(old)[0], inner._constant(new)[0]) for old, new in tied.items()]
         constants = [(inner._constant(name)[0], self.script.sorts[name]) for name in free]
         pairs += [(flag, model.eval(flag, True)) for flag, sort in constants if sort == "Bool"]
-        region = z3.simplify(self._substituted(inner._formulas[formula], pairs))
-        if numbers := [number for number, sort in constants if sort != "Bool"]:
-            values = [(number, model.eval(number, True)) for number in numbers]
-            region = self._substituted(
-                model.project(numbers, region) if project else region, values
-            )
-        self._assert(z3.Not(region))
+        region = inner._formulas[formula]
+        numbers = [number for number, sort in constants if sort != "Bool"]
+        values = [(number, model.eval(number, True)) for number in numbers]
+        if numbers and project:
+            # z3 would split on every if-then-else, so each stands aside as a constant.
+            hidden = [(term, z3.FreshConst(term.sort())) for term in inner._choices(formula, free)]
+            for term, constant in hidden:
+                model.update_value(constant, model.eval(term, True))
+            region = z3.simplify(self._substituted(region, hidden + pairs))
+            region = self._substituted(model.project(numbers, region), [(c, t) for t, c in hidden])
+        self._assert(z3.Not(z3.simplify(self._substituted(region, pairs + values))))
+
+    def _choices(self, formula: Truth, free: list[str]) -> list[Any]:
+        """The terms `(ite guard amount 0)` that hold no free number, nor a definition that may."""
+        numbers = ["|k.", *(name for name in free if self.script.sorts[name] != "Bool")]
+        if formula not in self._ites:
+            self._ites[formula] = dict.fromkeys(_GUARDED.findall(text_of(formula)))
+        found = self._ites[formula]
+        for text in (text for text, term in found.items() if term is None):
+            found[text] = self._parse([Prop(f"(= {text} {text})")]).arg(1).arg(0)
+        return [term for text, term in found.items() if not any(name in text for name in numbers)]
 
     def _substituted(self, formula: Any, pairs: list[tuple[Any, Any]]) -> Any:
         olds, news = ((z3.Ast * len(pairs))(*(p[side].as_ast() for p in pairs)) for side in (0, 1))
