@@ -88,22 +88,25 @@ def equations(erratum: Erratum) -> list[Equation]:
 def data_tables(witness: Witness) -> tuple[str, tuple[Table, ...]]:
     """The single values in a line, and one table for the inputs that share their first subscript."""
     singles = assignments({name: table for name, table in witness.data.items() if () in table})
-    groups: dict[Key, dict[str, dict[object, str]]] = {}
+    groups: dict[Key, tuple[str, dict[str, dict[object, str]]]] = {}
     for name, table in witness.data.items():
-        firsts = tuple(dict.fromkeys(key[0] for key in table if key))
-        for key, value in table.items() if firsts else ():
-            groups.setdefault(firsts, {}).setdefault(label(name, ("·", *key[1:])), {})[key[0]] = (
-                show(value)
+        if firsts := tuple(dict.fromkeys(key[0] for key in table if key)):
+            declared = witness.model.quantities.get(name)
+            own = (
+                next(iter(declared.binders[0].names), "·") if declared and declared.binders else "·"
             )
+            index, columns = groups.setdefault(firsts, (own, {}))
+            for key, value in table.items():
+                columns.setdefault(label(name, (index, *key[1:])), {})[key[0]] = show(value)
     tables = (
         Table(
-            ["·", *columns],
+            [index, *columns],
             [
                 [show(first), *(cells.get(first, "") for cells in columns.values())]
                 for first in firsts
             ],
         )
-        for firsts, columns in groups.items()
+        for firsts, (index, columns) in groups.items()
     )
     return ", ".join(singles), tuple(tables)
 

@@ -1,7 +1,7 @@
 """Statements as LaTeX and MathML, in the order that they were written, with changes marked."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from html import escape
@@ -47,22 +47,29 @@ class Formula:
     body: Row
     quantifier: Row
 
-    def marks(self) -> list[Mark]:
-        return list(_leaves([*self.body, *self.quantifier]))
-
-
-def _leaves(row: Row) -> Iterator[Mark]:
-    for mark in row:
-        yield mark
-        yield from _leaves([*(mark.below or ()), *(mark.above or ())])
-
 
 def mark_changes(old: Formula, new: Formula) -> None:
-    a, b = old.marks(), new.marks()
-    matcher = SequenceMatcher(None, [m.text for m in a], [m.text for m in b], autojunk=False)
-    for tag, a_start, a_end, b_start, b_end in matcher.get_opcodes():
-        for mark in (*a[a_start:a_end], *b[b_start:b_end]) if tag != "equal" else ():
+    _mark_rows(old.body, new.body)
+    _mark_rows(old.quantifier, new.quantifier)
+
+
+def _mark_rows(old: Row, new: Row) -> None:
+    """Signs are matched first, and then the subscripts of those that match."""
+    matcher = SequenceMatcher(None, [m.text for m in old], [m.text for m in new], autojunk=False)
+    steps = matcher.get_opcodes()
+    if len(old) == len(new):  # most slips change signs in place
+        steps = [
+            ("equal" if a.text == b.text else "replace", at, at + 1, at, at + 1)
+            for at, (a, b) in enumerate(zip(old, new, strict=True))
+        ]
+    for tag, a_start, a_end, b_start, b_end in steps:
+        ours, theirs = old[a_start:a_end], new[b_start:b_end]
+        for a, b in zip(ours, theirs, strict=True) if tag == "equal" else ():
+            _mark_rows(a.below or [], b.below or [])
+            _mark_rows(a.above or [], b.above or [])
+        for mark in (*ours, *theirs) if tag != "equal" else ():
             mark.changed = True
+            _mark_rows([*(mark.below or ()), *(mark.above or ())], [])
 
 
 def formula(statement: n.Declaration) -> Formula:
@@ -235,7 +242,7 @@ def _latex_mark(mark: Mark) -> str:
             if mark.kind == "mo" and mark.text not in ",;"
             else "mathord"
         )
-        text = rf"\{role}{{\color{{red}}\underline{{{text}}}}}"
+        text = rf"\{role}{{\color{{red}}\underline{{{text}}}}}" + "\\limits" * (role == "mathop")
     return text + "".join(
         f"{sign}{{{latex(row)}}}" for sign, row in (("_", mark.below), ("^", mark.above)) if row
     )

@@ -67,6 +67,7 @@ def polished(
             middle = (now + least) // 2 if now - least > 3 else least
             if not granted(script.compare("<=", total, middle)):
                 least = middle + 1
+        kept.append(script.compare("<=", total, read(total, found)))
 
     span = next(
         (r for r in _RANGES if numbers and granted(all_of(within(v, *r) for v in numbers))), None

@@ -1,0 +1,168 @@
+"""How many single-edit mutants each engine refutes, and how many are repaired.
+
+python -m tests.benchmarks.mutation [--each N] [--seed N] [--cluster ADDRESS] [--list]
+"""
+
+import argparse
+import random
+import statistics
+from dataclasses import replace
+
+from errata.instances import read_instance
+from errata.report.case import bundled_models
+from tests.support.glpk import glpk_result
+from verifier import Check, InputError, Options, Result, load
+from verifier.checks.claims import search_claim
+from verifier.checks.equivalence import estimates_differ, search_optimum
+from verifier.checks.subscripts import check_subscripts
+from verifier.clock import Clock
+from verifier.jobs.job import Job
+from verifier.jobs.run import run_jobs
+from verifier.mending.edits import Editor
+from verifier.mending.search import Search
+from verifier.search.shapes import plan_for
+from verifier.static.findings import static_findings
+from verifier.static.probes import probes
+
+ENGINE_SECONDS, REPAIR_SECONDS = 15, 30
+ENGINES = ("example", "lint", "z3", "random")
+
+
+def subjects():
+    paper = bundled_models() / "dimeny_koltai_2024"
+    for number, stations in ((1, 9), (2, 4), (3, 3)):
+        model = load(paper / f"milp{number}_fixed.symplex")
+        yield (
+            f"model {number}",
+            model,
+            read_instance(model, paper / "example_line.alb", [f"J={stations}"])[0],
+        )
+    for path in sorted(bundled_models().glob("gallery/*/reference.mod")):
+        yield (
+            path.parent.name,
+            load(path),
+            read_instance(load(path), path.with_name("example.dat"))[0],
+        )
+
+
+def mutants(model, count, seed):
+    editor, found = Editor(model), {}
+    for statement in (*model.constraints, model.objective):
+        for edit in editor.edits(statement):
+            if edit.result != statement:
+                found.setdefault(
+                    model.replacing(statement, edit.result), f"{statement.title}: {edit.text}"
+                )
+    return random.Random(seed).sample(list(found.items()), min(count, len(found)))
+
+
+def evaluate(mutant, original, example, options, _clock):
+    """One check for each engine. `glpk` is refuted if GLPK disagrees with an accusation."""
+    checks, witnesses = [], []
+
+    def record(name, verdict, clock):
+        checks.append(Check(name, verdict, seconds=clock.used))
+
+    clock = Clock(ENGINE_SECONDS)
+    ill = any(finding.severity == "error" for finding in static_findings(mutant))
+    ranges = [] if ill else probes(mutant)
+    linted = ill or (ranges and check_subscripts(mutant, ranges, options, clock).errors)
+    record("lint", "refuted" if linted else "holds", clock)
+    clock = Clock(ENGINE_SECONDS)
+    # A modelling system stops at an ill-formed model, and at a subscript that the example breaks.
+    record(
+        "example",
+        "refuted"
+        if ill or estimates_differ(mutant, original, example, clock) is not False
+        else "tested",
+        clock,
+    )
+    for engine, name in () if ill else (("smt", "z3"), ("random", "random")):
+        clock = Clock(ENGINE_SECONDS)
+        outcomes = [
+            search_optimum(mutant, original, replace(options, engine=engine), clock.share(0.7))
+        ]
+        for claim in mutant.claims if engine == "smt" else ():
+            if not outcomes[-1].witness:
+                outcomes.append(search_claim(mutant, claim, options, clock, polish=False))
+        verdicts = [outcome.check(name, clock).verdict for outcome in outcomes]
+        record(name, min(verdicts, key=["refuted", "unknown", "tested", "holds"].index), clock)
+        witnesses += [o.witness for o in outcomes if o.witness and o.witness.kind == "optimum"]
+    for witness in witnesses:
+        same = glpk_result(mutant, witness.data) == glpk_result(original, witness.data)
+        checks.append(Check("glpk", "refuted" if same else "holds"))
+    if any(check.verdict == "refuted" for check in checks if check.name in ENGINES[1:]):
+        clock = Clock(REPAIR_SECONDS)
+        try:
+            repairs = Search(mutant, original, options, clock, wanted=1).result().repairs
+        except InputError:
+            repairs = ()
+        record("repair", "holds" if repairs and repairs[0].changes else "unknown", clock)
+    return Result(checks=tuple(checks))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--each", type=int, default=32, help="mutants of each model")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--cluster")
+    parser.add_argument("--list", action="store_true", help="name the mutants that fall short")
+    arguments = parser.parse_args()
+    jobs = []
+    for name, model, example in subjects():
+        options = Options(
+            max_size=4 if len(plan_for([model], Options()).values) == 1 else 3, samples=100
+        )
+        for mutant, edit in mutants(model, arguments.each, arguments.seed):
+            jobs.append(
+                Job(
+                    f"{name}, {edit}",
+                    "tests.benchmarks.mutation:evaluate",
+                    (mutant, model, example, options),
+                    120,
+                )
+            )
+    results = [
+        {c.name: c for c in r.checks} for r in run_jobs(jobs, Options(cluster=arguments.cluster))
+    ]
+
+    def said(result, name):
+        return result[name].verdict if name in result else None
+
+    refuted = [r for r in results if any(said(r, engine) == "refuted" for engine in ENGINES[1:])]
+    proved = [
+        r for r in results if said(r, "z3") == "holds" and not any(r is other for other in refuted)
+    ]
+    print(f"{len(results)} mutants\n\n| engine | refuted | median seconds |\n| --- | --- | --- |")
+    for engine in ENGINES:
+        seconds = statistics.median(r[engine].seconds for r in results if engine in r)
+        print(
+            f"| {engine} | {sum(said(r, engine) == 'refuted' for r in results)} | {seconds:.3f} |"
+        )
+    repaired = [r for r in refuted if said(r, "repair") == "holds"]
+    print(
+        f"\nrefuted by lint, z3 or random: {len(refuted)}\nproved equivalent in scope: {len(proved)}"
+    )
+    print(f"neither: {len(results) - len(refuted) - len(proved)}")
+    print(
+        f"accusations put to GLPK: {sum('glpk' in r for r in results)}, not confirmed: {sum(said(r, 'glpk') == 'refuted' for r in results)}"
+    )
+    print(
+        f"proved by z3 but refuted by random: {sum((said(r, 'z3'), said(r, 'random')) == ('holds', 'refuted') for r in results)}"
+    )
+    print(
+        f"repaired: {len(repaired)}, median seconds {statistics.median(r['repair'].seconds for r in repaired):.1f}"
+    )
+    for job, result in zip(jobs, results, strict=True) if arguments.list else ():
+        if (
+            not any(result is other for other in (*proved, *repaired))
+            or said(result, "glpk") == "refuted"
+        ):
+            print(
+                job.name,
+                {n: f"{c.verdict} {c.seconds:.0f}s {c.detail}".strip() for n, c in result.items()},
+            )
+
+
+if __name__ == "__main__":
+    main()
