@@ -167,8 +167,8 @@ def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
     reach = f"in {outcome.samples} sampled cases" if outcome.partial else show_scope(outcome.scope)
     excused = (
         bool(outcome.partial and model.inputs and zeros)
-        or model.data is not None
-        and bool(model.inputs)
+        or (model.data is not None
+        and bool(model.inputs))
     )
     finding = conflict_finding(
         witness,

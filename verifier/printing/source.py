@@ -43,8 +43,7 @@ LEVELS = {
     **{"implies": IMPLIES, "or": OR, "and": AND},
 }
 _RESERVED = frozenset(
-    "in is on not and or implies if then else forall exists sum min max setunion union inter cross "
-    "diff symdiff setminus intersect div mod subsetof cardinality infinity default".split()
+    ["in", "is", "on", "not", "and", "or", "implies", "if", "then", "else", "forall", "exists", "sum", "min", "max", "setunion", "union", "inter", "cross", "diff", "symdiff", "setminus", "intersect", "div", "mod", "subsetof", "cardinality", "infinity", "default"]
 )
 
 

@@ -229,7 +229,7 @@ def _latex_mark(mark: Mark) -> str:
     elif mark.kind in ("mo", "fence") or mark.text in ("∞", "…", "∅"):
         text = _LATEX.get(mark.text, "\\" * mark.text.isalpha() + mark.text)
     elif re.fullmatch(r"[A-Za-z0-9_./']+", mark.text):
-        plain = len(mark.text) == 1 and mark.kind == "mi" or re.fullmatch(r"[0-9./]+", mark.text)
+        plain = (len(mark.text) == 1 and mark.kind == "mi") or re.fullmatch(r"[0-9./]+", mark.text)
         text = mark.text.replace("_", r"\_")
         text = text if plain else rf"\{'mathit' if mark.kind == 'mi' else 'mathrm'}{{{text}}}"
     else:

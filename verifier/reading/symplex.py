@@ -89,7 +89,7 @@ def _split(text: str) -> Iterator[tuple[int, int]]:
         word, at = line["word"], line.start("word")
         misspelt = not line["indent"] and line["name"] and len(word) > 4
         starts_one = word in KEYWORDS or (
-            misspelt and nearest(word, KEYWORDS) or word.lower() in KEYWORDS and misspelt
+            (misspelt and nearest(word, KEYWORDS)) or (word.lower() in KEYWORDS and misspelt)
         )
         if starts_one and at > starts[-1] and text[starts[-1] : at].strip() != "replace":
             starts.append(at)

@@ -1,0 +1,31 @@
+# Each target makes its own environment, in .venv or .venv-dev.
+PYTHON ?= python3
+
+.PHONY: report test check bench mutants
+
+report: .venv/ready
+	.venv/bin/errata report --out report
+
+test: .venv-dev/ready
+	.venv-dev/bin/pytest -q -n 2 --dist loadfile
+
+check: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+bench: .venv-dev/ready
+	.venv-dev/bin/python -m tests.benchmarks.speed
+
+mutants: .venv-dev/ready
+	.venv-dev/bin/python -m tests.benchmarks.mutation
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv-dev/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install --quiet --disable-pip-version-check --editable '.[cluster,test,lint]'
+	touch $@

@@ -1,0 +1,16 @@
+import sys
+
+from hypothesis import HealthCheck, settings
+
+from verifier import limits
+
+sys.setrecursionlimit(limits.RECURSION)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
