@@ -1,1 +1,3 @@
-"""Cases, reports, the command line and the pytest helpers (`errata.testing`), on top of `verifier`."""
+"""Cases, reports, the command line and the pytest helpers (`errata.testing`), on top of
+`verifier`.
+"""

@@ -1,4 +1,7 @@
-"""Models built with python-mip, PuLP, Pyomo or gurobipy, as models of ours. They are all optional."""
+"""Models built with python-mip, PuLP, Pyomo or gurobipy, as models of ours.
+
+They are all optional.
+"""
 
 from typing import Any
 

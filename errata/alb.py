@@ -73,7 +73,7 @@ def read_alb(source: Source, robot_factor: Number | None = None) -> tuple[Data, 
 def _sections(source: Source) -> tuple[dict[str, _Section], list[Finding]]:
     """Whatever stands above the first section is a title."""
     sections: dict[str, _Section] = {}
-    current, warnings = _Section(Span(source, 0, 0)), []
+    current, warnings = _Section(Span(source, 0, 0)), list[Finding]()
     for line in re.finditer(r"[^\r\n]+", source.text):
         text, span = line[0].translate(str.maketrans(SIGNS)).strip(), Span(source, *line.span())
         if header := _HEADER.fullmatch(text):

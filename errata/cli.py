@@ -1,4 +1,7 @@
-"""The command line: arguments and their help. `commands` does the work, and loads only when needed."""
+"""The command line: arguments and their help.
+
+`commands` does the work, and loads only when needed.
+"""
 
 import sys
 from enum import StrEnum
@@ -10,7 +13,8 @@ from typer import Argument, Option
 
 app = typer.Typer(
     help="A symbolic verifier for optimisation models.\n\n"
-    "Exit status: 0 nothing wrong, 1 an error was found, 2 unusable input, 3 a check ended unknown.",
+    "Exit status: 0 nothing wrong, 1 an error was found, 2 unusable input, 3 a check ended "
+    "unknown.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

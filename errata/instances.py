@@ -50,7 +50,7 @@ def read_instance(
         name, places[name] = _apply(setting, model, data)
 
     def place(name: str) -> Span | None:
-        return places.get(name) or (source and place_of(source, name))
+        return places.get(name) or (place_of(source, name) if source else None)
 
     return admit(model, data, place), warnings
 

@@ -49,7 +49,8 @@ def _model(entry: Json, name: str) -> Model:
 
 
 def _replayed(position: int, entry: Any, models: dict[str, Model]) -> Result:
-    name = f"finding {position} ({' in '.join(str(entry[key]) for key in ('code', 'constraint') if entry.get(key))})"
+    about = " in ".join(str(entry[key]) for key in ("code", "constraint") if entry.get(key))
+    name = f"finding {position} ({about})"
     try:
         witness = witness_from_json(entry["witness"], models)
         replay(witness)

@@ -17,7 +17,10 @@ from verifier.tree.walk import free_names, walk
 
 
 class Algebra:
-    """References and sums are symbols. Sums are split, and what does not vary in them is taken out."""
+    """References and sums are symbols.
+
+    Sums are split, and what does not vary in them is taken out.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -39,7 +42,7 @@ class Algebra:
                 return self.symbolic(left) / self.symbolic(n.Num(value))
             case n.Fold("sum", binders, n.Expr() as body):
                 bound = {name for binder in binders for name in binder.names}
-                terms = []
+                parts = []
                 for term in sympy.Add.make_args(sympy.expand(self.symbolic(body))):
                     inside = [s for s in term.free_symbols if free_names(self.meanings[s]) & bound]
                     factor, rest = (
@@ -47,10 +50,10 @@ class Algebra:
                         if inside
                         else (term, sympy.S.One)
                     )
-                    terms.append(factor * self.symbol(n.Fold("sum", binders, self.tree(rest))))
-                return sympy.Add(*terms)
-            case n.Ref(name, ()) if (value := literal(self.model.definition(expr))) is not None:
-                return self.symbolic(n.Num(value))
+                    parts.append(factor * self.symbol(n.Fold("sum", binders, self.tree(rest))))
+                return sympy.Add(*parts)
+            case n.Ref(_, ()) if (number := literal(self.model.definition(expr))) is not None:
+                return self.symbolic(n.Num(number))
         return self.symbol(expr)
 
     def symbol(self, expr: n.Expr) -> Any:

@@ -48,7 +48,10 @@ def compare(
     names: Mapping[str, str] | None = None,
     assume: Sequence[str] = (),
 ) -> Result:
-    """Look for data on which optimum or feasibility differs. `names` maps ours to the reference's."""
+    """Look for data on which optimum or feasibility differs.
+
+    `names` maps ours to the reference's.
+    """
     return carry_out(
         plans.compare(*paired(load(model), load(reference), names, assume), options), options
     )

@@ -31,16 +31,7 @@ def paired(
                 )
     if names:
         reference = renamed(reference, {theirs: ours for ours, theirs in names.items()})
-    for ours in model.inputs:
-        theirs = reference.quantities.get(ours.name)
-        if (
-            theirs
-            and theirs.kind == "input"
-            and None not in (a := _form(ours, model)) + (b := _form(theirs, reference))
-            and a != b
-        ):
-            message = f"{ours.name} is {_describe(a)} here, but {_describe(b)} in {reference.name}"
-            raise refusal("type", message, ours.span, "inputs are matched by name")
+    _refuse_misfits(model, reference)
     for text in assume:
         model = assuming(model, text, reference)
     return model, reference
@@ -66,9 +57,19 @@ def assuming(model: Model, formula: str, other: Model | None = None) -> Model:
     return model.adding(*(d for d in theirs if d.name in needed), check)
 
 
-def _form(declaration: Declaration, model: Model) -> tuple[int | None, int | None]:
-    return key_length(declaration.binders, model), dimension(Ref(declaration.name), model)
+def _refuse_misfits(model: Model, reference: Model) -> None:
+    theirs = {declaration.name: declaration for declaration in reference.inputs}
+    for ours in (d for d in model.inputs if d.name in theirs):
+        a, b = _form(ours, model), _form(theirs[ours.name], reference)
+        if a and b and a != b:
+            message = f"{ours.name} is {a} here, but {b} in {reference.name}"
+            raise refusal("type", message, ours.span, "inputs are matched by name")
 
 
-def _describe(form: tuple[int | None, int | None]) -> str:
-    return f"{f'a set of {form[1]}-tuples' if form[1] else 'a single value'} with {form[0]} subscript(s)"
+def _form(declaration: Declaration, model: Model) -> str | None:
+    subscripts, length = (
+        key_length(declaration.binders, model),
+        dimension(Ref(declaration.name), model),
+    )
+    what = f"a set of {length}-tuples" if length else "a single value"
+    return None if None in (subscripts, length) else f"{what} with {subscripts} subscript(s)"

@@ -110,16 +110,16 @@ def finding_text(finding: Finding, paint: Paint = unpainted) -> str:
 
 
 def check_text(check: Check, paint: Paint = unpainted) -> str:
-    return f"{paint(f'{check.verdict:8}', _COLOURS[check.verdict])}{harmless(f'{check.name}: {reach(check)}')}"
+    verdict = paint(f"{check.verdict:8}", _COLOURS[check.verdict])
+    return verdict + harmless(f"{check.name}: {reach(check)}")
 
 
 def solved_text(solved: Solved) -> str:
     lines = [f"status: {solved.status}"]
     if solved.objective is not None:
         exact = show(solved.objective)
-        lines.append(
-            f"objective: {exact if len(exact) < 16 and solved.exact else f'{float(solved.objective):.10g}'}"
-        )
+        rounded = f"{float(solved.objective):.10g}"
+        lines.append(f"objective: {exact if len(exact) < 16 and solved.exact else rounded}")
     if solved.solution is not None:
         lines.append(
             _listing(

@@ -19,7 +19,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Subject:
-    """One model of the paper. Those with `apart` are someone else's, and stand under that heading."""
+    """One model of the paper.
+
+    Those with `apart` are someone else's, and stand under that heading.
+    """
 
     name: str
     published: str

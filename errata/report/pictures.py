@@ -8,7 +8,7 @@ import networkx
 
 from errata.report.case import Pictures
 from verifier.printing.latex import latex_text
-from verifier.tree.values import Data, Key, Members, is_number, show
+from verifier.tree.values import Data, Key, Members, Value, is_number, show
 
 _FILLS = ("#bcd7f0", "#f6d7a8", "#c8e4c0", "#e3cdec")
 _RADIUS, _LANE, _MARGIN, _WIDTH = 13, 26, 92, 190
@@ -37,17 +37,21 @@ class Picture:
         self, x: float, y: float, width: float, height: float, fill: str, rounded: float = 2
     ) -> None:
         self._svg.append(
-            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" rx="{rounded}" fill="{fill}" stroke="#334"/>'
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" '
+            f'rx="{rounded}" fill="{fill}" stroke="#334"/>'
         )
-        colour = "{rgb,255:red,%d;green,%d;blue,%d}" % tuple(bytes.fromhex(fill[1:]))
+        red, green, blue = bytes.fromhex(fill[1:])
+        colour = f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
         self._tikz.append(
-            rf"\draw[fill={colour},rounded corners={rounded * 0.68:.1f}pt] ({x:.1f},{y:.1f}) rectangle ++({width:.1f},{height:.1f});"
+            rf"\draw[fill={colour},rounded corners={rounded * 0.68:.1f}pt] ({x:.1f},{y:.1f}) "
+            rf"rectangle ++({width:.1f},{height:.1f});"
         )
 
     def line(self, points: list[tuple[float, float]], dashed: bool = False) -> None:
         dash = ' stroke-dasharray="4 3"' * dashed
         self._svg.append(
-            f'<polyline points="{" ".join(f"{x:.1f},{y:.1f}" for x, y in points)}" fill="none" stroke="#334"{dash}/>'
+            f'<polyline points="{" ".join(f"{x:.1f},{y:.1f}" for x, y in points)}" '
+            f'fill="none" stroke="#334"{dash}/>'
         )
         self._tikz.append(
             rf"\draw[{'dashed' * dashed}] {' -- '.join(f'({x:.1f},{y:.1f})' for x, y in points)};"
@@ -124,7 +128,10 @@ def precedence_graph(spec: Pictures, data: Data) -> Picture | None:
 
 
 def station_chart(spec: Pictures, caption: str, data: Data, solution: Data) -> Picture | None:
-    """One lane for each place and resource. Without start times, a lane's items follow each other."""
+    """One lane for each place and resource.
+
+    Without start times, a lane's items follow each other.
+    """
     chosen = [
         key
         for key, value in solution.get(spec.assignment, {}).items()
@@ -141,15 +148,15 @@ def station_chart(spec: Pictures, caption: str, data: Data, solution: Data) -> P
             (key for key in chosen if key[1] == place), key=lambda key: resources.index(key[2:])
         ):
             bars = lanes.setdefault((place, *resource), [])
-            length = durations.get((item, *resource), durations.get((item,), 1))
+            length: Value = durations.get((item, *resource), durations.get((item,), 1))
             start = starts.get((item,), bars[-1][1] + bars[-1][2] if bars else 0)
             bars.append((show(item), float(start), float(length) if is_number(length) else 1))
         if not any(key[0] == place for key in lanes):
             lanes[place,] = []
-    horizon = data.get(spec.horizon, {}).get(())
+    horizon = data.get(spec.horizon, {}).get((), 0)
     scale = _WIDTH / max(
         1e-9,
-        float(horizon or 0),
+        float(horizon),
         *(start + length for bars in lanes.values() for _, start, length in bars),
     )
     picture, y = Picture(caption, _MARGIN + _WIDTH + 34), 6.0

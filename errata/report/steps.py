@@ -1,4 +1,7 @@
-"""The differences between the layers of a model. Each is tried alone, put back into the fixed model."""
+"""The differences between the layers of a model.
+
+Each is tried alone, put back into the fixed model.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -25,7 +28,9 @@ class Layers:
 
 @dataclass(frozen=True)
 class Step:
-    """`reading` leads from the transcribed to the published model, `meaning` on to the fixed one."""
+    """`reading` leads from the transcribed to the published model, `meaning` on to the fixed
+    one.
+    """
 
     layers: Layers
     stage: Stage
@@ -73,7 +78,9 @@ def read_layers(case: Case, subject: Subject) -> Layers:
 
 
 def steps_of(layers: Layers) -> list[Step]:
-    """Claims are not the paper's, and a helper definition counts with the statements that use it."""
+    """Claims are not the paper's, and a helper definition counts with the statements that use
+    it.
+    """
     found = []
     pairs: tuple[tuple[Stage, Model, Model], ...] = (
         ("reading", layers.transcribed, layers.published),
@@ -98,7 +105,7 @@ def steps_of(layers: Layers) -> list[Step]:
 def _text(statement: Declaration | None, model: Model) -> str | None:
     if statement and statement.broken:
         return statement.span.text if statement.span else ""
-    return statement and print_declaration(statement, model)
+    return print_declaration(statement, model) if statement else None
 
 
 def _key(statement: Declaration, model: Model) -> object:

@@ -86,7 +86,9 @@ def equations(erratum: Erratum) -> list[Equation]:
 
 
 def data_tables(witness: Witness) -> tuple[str, tuple[Table, ...]]:
-    """The single values in a line, and one table for the inputs that share their first subscript."""
+    """The single values in a line, and one table for the inputs that share their first
+    subscript.
+    """
     singles = assignments({name: table for name, table in witness.data.items() if () in table})
     groups: dict[Key, tuple[str, dict[str, dict[object, str]]]] = {}
     for name, table in witness.data.items():
@@ -123,7 +125,8 @@ class View:
     def alarms(self) -> list[str]:
         """What is wrong with the fixed models themselves, which a reader must see first."""
         return [
-            f"{layers.subject.name}, as corrected: {sentence(finding.message)} {' '.join(map(sentence, finding.notes))}"
+            f"{layers.subject.name}, as corrected: {sentence(finding.message)} "
+            f"{' '.join(map(sentence, finding.notes))}"
             for layers, result in self.report.fixed
             for finding in result.findings
             if finding.severity == "error" or finding.code == "vacuous"
@@ -231,8 +234,14 @@ class View:
             return f"{name} as corrected has no static defect. It states no claims."
         weakest = min(claims, key=lambda check: ("unknown", "tested", "holds").index(check.verdict))
         if weakest.verdict == "holds":
-            return f"{name} as corrected meets its {len(claims)} claim{'s' * (len(claims) > 1)} {show_scope(weakest.scope)}."
-        return f"The claims of {name} as corrected are not all proved: {weakest.name} is {weakest.verdict} ({reach(weakest)})."
+            return (
+                f"{name} as corrected meets its {len(claims)} claim{'s' * (len(claims) > 1)} "
+                f"{show_scope(weakest.scope)}."
+            )
+        return (
+            f"The claims of {name} as corrected are not all proved: {weakest.name} is "
+            f"{weakest.verdict} ({reach(weakest)})."
+        )
 
     def search(self, erratum: Erratum) -> str:
         return " ".join(
@@ -276,7 +285,10 @@ def _search_text(step: Step, result: Result, named: bool) -> str:
     )
     return {
         "found": f"{subject} repair search found the correction by itself ({edits}).",
-        "other": f"{subject} repair search found a different correction ({edits or 'no edit is needed'}).",
+        "other": (
+            f"{subject} repair search found a different correction "
+            f"({edits or 'no edit is needed'})."
+        ),
         "none": f"{subject} repair search found no correction.",
         "unknown": f"{subject} repair search did not finish.",
     }[search_outcome(result)]

@@ -1,4 +1,7 @@
-"""The report folder. Everything is made first, so that a failure leaves the previous report whole."""
+"""The report folder.
+
+Everything is made first, so that a failure leaves the previous report whole.
+"""
 
 import json
 import os
@@ -82,7 +85,7 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
         for finding in found:
             own = dict(_solver_files(f"{_EVIDENCE}/finding-{len(findings)}", finding.witness))
             files.update(own)
-            entry = writer.finding(finding) | owner | {"solver_files": list(own)}
+            entry: Json = writer.finding(finding) | owner | {"solver_files": list(own)}
             # Paths are relative to the case, so that the report is the same wherever it is made.
             entry["file"] = (
                 entry["file"] and Path(os.path.relpath(entry["file"], case.folder)).as_posix()

@@ -141,17 +141,21 @@ def main():
         )
     repaired = [r for r in refuted if said(r, "repair") == "holds"]
     print(
-        f"\nrefuted by lint, z3 or random: {len(refuted)}\nproved equivalent in scope: {len(proved)}"
+        f"\nrefuted by lint, z3 or random: {len(refuted)}\n"
+        f"proved equivalent in scope: {len(proved)}"
     )
     print(f"neither: {len(results) - len(refuted) - len(proved)}")
     print(
-        f"accusations put to GLPK: {sum('glpk' in r for r in results)}, not confirmed: {sum(said(r, 'glpk') == 'refuted' for r in results)}"
+        f"accusations put to GLPK: {sum('glpk' in r for r in results)}, not confirmed: "
+        f"{sum(said(r, 'glpk') == 'refuted' for r in results)}"
     )
     print(
-        f"proved by z3 but refuted by random: {sum((said(r, 'z3'), said(r, 'random')) == ('holds', 'refuted') for r in results)}"
+        "proved by z3 but refuted by random: "
+        f"{sum((said(r, 'z3'), said(r, 'random')) == ('holds', 'refuted') for r in results)}"
     )
     print(
-        f"repaired: {len(repaired)}, median seconds {statistics.median(r['repair'].seconds for r in repaired):.1f}"
+        f"repaired: {len(repaired)}, median seconds "
+        f"{statistics.median(r['repair'].seconds for r in repaired):.1f}"
     )
     for job, result in zip(jobs, results, strict=True) if arguments.list else ():
         if (

@@ -7,7 +7,10 @@ from verifier import InputError
 from verifier.reading.json_data import data_to_json
 from verifier.tree.source import Source
 
-LINE = "<number of tasks>\n3\n<cycle time>\n10\n<order strength>\n0,268\n<task times>\n1 4\n2 5.5\n3 6\n<precedence relations>\n1,2\n1,3\n<end>\n"
+LINE = (
+    "<number of tasks>\n3\n<cycle time>\n10\n<order strength>\n0,268\n<task times>\n1 4\n2 5.5\n"
+    "3 6\n<precedence relations>\n1,2\n1,3\n<end>\n"
+)
 
 
 def read(text):

@@ -20,7 +20,10 @@ def test_the_wheel_runs_a_case_outside_the_checkout(tmp_path):
             "errata",
             "verifier",
         }
-    script = "import errata.cli, errata.report.case as c; print(c.bundled_case().is_file(), c.__file__); errata.cli.main()"
+    script = (
+        "import errata.cli, errata.report.case as c; print(c.bundled_case().is_file(), "
+        "c.__file__); errata.cli.main()"
+    )
     command = [
         sys.executable,
         "-c",

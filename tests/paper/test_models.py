@@ -123,8 +123,9 @@ def test_hypothesis_draws_graphs_with_arcs():
 
 
 FIGURES = {
-    "p7_10_mertens": (3, 4), "p7_15_mertens": (2, 3), "p8_20_bowman": (5, 5), "p11_10_jackson": (5, 5),
-    "p11_21_jackson": (3, 3), "p21_21_mitchell": (5, 6), "p21_39_mitchell": (3, 4), "otto_20_1": (3, 5),
+    "p7_10_mertens": (3, 4), "p7_15_mertens": (2, 3), "p8_20_bowman": (5, 5),
+    "p11_10_jackson": (5, 5), "p11_21_jackson": (3, 3), "p21_21_mitchell": (5, 6),
+    "p21_39_mitchell": (3, 4), "otto_20_1": (3, 5),
 }  # fmt: skip
 
 

@@ -12,22 +12,31 @@ from tests.support.glpk import glpsol
 from tests.support.helpers import PAPER, errata, errata_json, needs
 
 PAPERS_OWN = [
-    ("j", "unused", None), ("P", "type", None), ("NA", "type", None), ("u", "index-out-of-range", (1, 2)),
-    ("NoCycles", "infeasible", (1, 1)), ("EveryFinalTaskListed", "claim-refuted", (1, 1)),
-    ("EQ_6", "optimum-differs", (2, 1)), ("EQ_8", "optimum-differs", (2, 1)),
-    ("EQ_9", "rebound-index", None), ("EQ_9", "unbound-index", None), ("EQ_10", "rebound-index", None), ("EQ_10", "unbound-index", None), ("EQ_12", "unbound-index", None),
-    ("EQ_15", "unbound-index", None), ("EQ_15", "claim-refuted", (2, 2)), ("EQ_15", "optimum-differs", (3, 3)),
-    ("EQ_17", "index-out-of-range", (1, 2)), ("EQ_17", "optimum-differs", (2, 1)), ("EQ_18", "undefined-name", None),
+    ("j", "unused", None), ("P", "type", None), ("NA", "type", None),
+    ("u", "index-out-of-range", (1, 2)), ("NoCycles", "infeasible", (1, 1)),
+    ("EveryFinalTaskListed", "claim-refuted", (1, 1)), ("EQ_6", "optimum-differs", (2, 1)),
+    ("EQ_8", "optimum-differs", (2, 1)), ("EQ_9", "rebound-index", None),
+    ("EQ_9", "unbound-index", None), ("EQ_10", "rebound-index", None),
+    ("EQ_10", "unbound-index", None), ("EQ_12", "unbound-index", None),
+    ("EQ_15", "unbound-index", None), ("EQ_15", "claim-refuted", (2, 2)),
+    ("EQ_15", "optimum-differs", (3, 3)), ("EQ_17", "index-out-of-range", (1, 2)),
+    ("EQ_17", "optimum-differs", (2, 1)), ("EQ_18", "undefined-name", None),
     ("EQ_19", "index-out-of-range", (2, 1)), ("EQ_19", "optimum-differs", (1, 1)),
-    ("EQ_20", "index-out-of-range", (2, 1)), ("EQ_20", "never-binds", None), ("EQ_20", "optimum-differs", (2, 1)), ("EQ_21", "index-out-of-range", (2, 1)),
+    ("EQ_20", "index-out-of-range", (2, 1)), ("EQ_20", "never-binds", None),
+    ("EQ_20", "optimum-differs", (2, 1)), ("EQ_21", "index-out-of-range", (2, 1)),
 ]  # fmt: skip
 NOTES_OWN = [
-    ("NoAbilityRespected", "syntax", None), ("ExecOrderDefinition", "syntax", None), ("SchedulingPreceding", "syntax", None),
-    ("AssignedTasksNeedWorkforcesAllocated", "undefined-name", None), ("Stations", "undefined-name", None), ("DiffNoArcs", "undefined-name", None), ("ExecOrder", "undefined-name", None),
-    ("FinalTasks", "duplicate-name", None), ("Precedents", "type", None), ("SingleFinalTask", "data-refused", (2, 1)),
-    ("NumberWorkersUsed", "optimum-differs", (1, 1)), ("EachStationAssigned", "optimum-differs", (2, 1)),
+    ("NoAbilityRespected", "syntax", None), ("ExecOrderDefinition", "syntax", None),
+    ("SchedulingPreceding", "syntax", None),
+    ("AssignedTasksNeedWorkforcesAllocated", "undefined-name", None),
+    ("Stations", "undefined-name", None), ("DiffNoArcs", "undefined-name", None),
+    ("ExecOrder", "undefined-name", None), ("FinalTasks", "duplicate-name", None),
+    ("Precedents", "type", None), ("SingleFinalTask", "data-refused", (2, 1)),
+    ("NumberWorkersUsed", "optimum-differs", (1, 1)),
+    ("EachStationAssigned", "optimum-differs", (2, 1)),
     ("SchedulingPreceding", "never-binds", None), ("SchedulingOthers", "never-binds", None),
-    ("SchedulingPreceding", "optimum-differs", (2, 1)), ("SchedulingOthers", "optimum-differs", (2, 1)),
+    ("SchedulingPreceding", "optimum-differs", (2, 1)),
+    ("SchedulingOthers", "optimum-differs", (2, 1)),
 ]  # fmt: skip
 REMARKS = {
     "same as model 2 without robots": "No. There is a counterexample at I = 1, J = 2",
@@ -191,9 +200,22 @@ def test_the_corrigendum_compiles(folder, tmp_path):
 def test_the_page_fits_the_browser_window(folder, tmp_path, width):
     page = (folder / "report.html").read_text()
     assert not re.search(r"(src|href)=\"(?!#)|<script|url\(", page)
-    probe = "<script>let r = document.documentElement; document.title = [r.scrollWidth <= r.clientWidth, [...document.querySelectorAll('math, svg')].filter(e => e.getBoundingClientRect().height > 0).length]</script>"
+    probe = (
+        "<script>let r = document.documentElement; document.title = [r.scrollWidth <= "
+        "r.clientWidth, [...document.querySelectorAll('math, svg')].filter(e => "
+        "e.getBoundingClientRect().height > 0).length]</script>"
+    )
     (tmp_path / "page.html").write_text(page.replace("default-src 'none'", "") + probe)
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--dump-dom"]
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--dump-dom",
+    ]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
         "chromium",
@@ -215,7 +237,10 @@ def model_3_report(tmp_path, name, line):
     shutil.copytree(PAPER, tmp_path / "case")
     with (tmp_path / "case" / name).open("a") as file:
         file.write(line)
-    case = 'title = "t"\n[[model]]\nname = "3"\npublished = "milp3_published.symplex"\nfixed = "milp3_fixed.symplex"\n'
+    case = (
+        'title = "t"\n[[model]]\nname = "3"\npublished = "milp3_published.symplex"\n'
+        'fixed = "milp3_fixed.symplex"\n'
+    )
     (tmp_path / "case" / "case.toml").write_text(case)
     return errata_json(
         "report", tmp_path / "case", "--out", tmp_path / "out", "--max-size", 3, "--time-limit", 600

@@ -77,7 +77,10 @@ def test_data_that_cannot_stay_symbolic_gives_tested():
 
 
 def test_sizes_from_zero_are_searched_where_they_are_declared():
-    text = "input n in {%d, ...}\nindex i on n\ndecision x[i] in {0, 1}\nconstraint c[i] is x[i] = 1\nclaim some is sum[i] x[i] >= 1"
+    text = (
+        "input n in {%d, ...}\nindex i on n\ndecision x[i] in {0, 1}\n"
+        "constraint c[i] is x[i] = 1\nclaim some is sum[i] x[i] >= 1"
+    )
     assert verify(symplex(text % 1)).ok
     assert verify(symplex(text % 0)).errors[0].witness.sizes == {"n": 0}
 
@@ -102,7 +105,11 @@ def test_models_that_are_never_feasible_do_not_count_as_equal():
 
 
 def test_redundant_and_idle_constraints():
-    extra = "constraint Cut is sum[t] make[t] >= sum[t] demand[t]\nconstraint Idle[t] is setup[t] + 1 >= 0 * make[t]\nconstraint Top[t] is stock[t] <= 1000\n"
+    extra = (
+        "constraint Cut is sum[t] make[t] >= sum[t] demand[t]\n"
+        "constraint Idle[t] is setup[t] + 1 >= 0 * make[t]\n"
+        "constraint Top[t] is stock[t] <= 1000\n"
+    )
     result = audit(
         symplex(LOTS + extra + "constraint Off[t] is make[t] <= cap * (2 - setup[t])"),
         options=SMALL,
@@ -122,7 +129,10 @@ def test_redundant_and_idle_constraints():
 def test_big_m_against_the_bounds(big, expected):
     model = symplex(
         HEAD
-        + f"decision x[i] in [0, 100]\ndecision y[i] in {{0, 1}}\nminimize sum[i] (y[i] - x[i])\nconstraint c[i] is x[i] <= {big} * y[i]"
+        + (
+            f"decision x[i] in [0, 100]\ndecision y[i] in {{0, 1}}\n"
+            f"minimize sum[i] (y[i] - x[i])\nconstraint c[i] is x[i] <= {big} * y[i]"
+        )
     )
     result = audit(model, options=SMALL)
     assert codes(result) == expected
@@ -221,7 +231,10 @@ def test_inputs_of_different_form_are_refused():
 
 
 def test_lp_files_are_audited_and_compared(tmp_path):
-    text = "Maximize\n z: x + y\nSubject To\n a: x + y <= %d\n b: x + 2 y <= 100\nBounds\n x <= 9\n y <= 9\nGenerals\n x y\nEnd\n"
+    text = (
+        "Maximize\n z: x + y\nSubject To\n a: x + y <= %d\n b: x + 2 y <= 100\nBounds\n x <= 9\n"
+        " y <= 9\nGenerals\n x y\nEnd\n"
+    )
     for side in (4, 5, -1):
         (tmp_path / f"{side}.lp").write_text(text % side)
     assert list(found(audit(tmp_path / "4.lp"), "never-binds")) == ["b"]

@@ -121,7 +121,8 @@ def test_no_process_outlives_the_command(tmp_path, sent):
     [
         "decision x[{1, ..., 100000}][{1, ..., 100000}] in {0, 1}",
         "decision x[{1, ..., 1000000000000}] in {0, 1}",
-        "decision x in {0, 1}\nconstraint c[i in {1, ..., 9000}][j in {1, ..., 9000}] is x <= i + j",
+        "decision x in {0, 1}\n"
+        "constraint c[i in {1, ..., 9000}][j in {1, ..., 9000}] is x <= i + j",
         "local S := {1, ..., 9000}\ndecision x[S * S * S] in {0, 1}",
         "decision x in [0, 1]\nconstraint c is x <= 9 ^ 9 ^ 9 ^ 9",
         "local f[i in {1, 2}] := f[3 - i]\ndecision x in [0, 1]\nconstraint c is x <= f[1]",

@@ -35,10 +35,20 @@ SAVED = {
     ),
 }
 FILES = {
-    "m.symplex": "# Größe\ninput n in {1, 2, ...} default 2\ndecision x[i in {1, ..., n}] in [0, 9]\nmaximize sum[i in {1, ..., n}] i * x[i] - 1\nconstraint c[i in {1, ..., n}] is x[i] <= 1.5\n",
-    "m.mod": "# Größe\nparam n; var x{i in 1..n} >= 0;\nmaximize z: sum{i in 1..n} i * x[i] - 1;\ns.t. c{i in 1..n}: x[i] <= 1.5;\ndata;\nparam n := 2;\nend;\n",
+    "m.symplex": (
+        "# Größe\ninput n in {1, 2, ...} default 2\ndecision x[i in {1, ..., n}] in [0, 9]\n"
+        "maximize sum[i in {1, ..., n}] i * x[i] - 1\n"
+        "constraint c[i in {1, ..., n}] is x[i] <= 1.5\n"
+    ),
+    "m.mod": (
+        "# Größe\nparam n; var x{i in 1..n} >= 0;\nmaximize z: sum{i in 1..n} i * x[i] - 1;\n"
+        "s.t. c{i in 1..n}: x[i] <= 1.5;\ndata;\nparam n := 2;\nend;\n"
+    ),
     "m.lp": "\\ Größe\nMaximize\n z: x + 2 y - 1\nSubject To\n a: x <= 1.5\n b: y <= 1.5\nEnd\n",
-    "m.mps": "* Größe\nNAME m\nOBJSENSE\n MAX\nROWS\n N z\n L a\nCOLUMNS\n x z 1 a 1\nRHS\n r a 3.5\nENDATA\n",
+    "m.mps": (
+        "* Größe\nNAME m\nOBJSENSE\n MAX\nROWS\n N z\n L a\nCOLUMNS\n x z 1 a 1\nRHS\n r a 3.5\n"
+        "ENDATA\n"
+    ),
 }
 
 

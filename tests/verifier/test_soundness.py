@@ -31,9 +31,10 @@ decision x[i] in {0, 1}
 decision z in {0, 1, 2}
 """
 TERMS = [
-    "x[i]", "z", "a[i] * x[i]", "M * x[i]", "M * (1 - x[i])", "2 * (2 - sum[i_1] x[i_1])", "a[i]", "1", "i * x[i]",
-    "sum[i_1 in S] x[i_1]", "M * sum[i_1 | i_1 <> i] x[i_1]", "(if i in S then x[i] else z)", "max(a[i], M)",
-    "abs(a[i]) * x[i]", "cardinality S * x[i]", "(if i > 1 then x[i - 1])", "x[i] / 2", "min[i_1] a[i_1]", "(M mod 2)",
+    "x[i]", "z", "a[i] * x[i]", "M * x[i]", "M * (1 - x[i])", "2 * (2 - sum[i_1] x[i_1])", "a[i]",
+    "1", "i * x[i]", "sum[i_1 in S] x[i_1]", "M * sum[i_1 | i_1 <> i] x[i_1]",
+    "(if i in S then x[i] else z)", "max(a[i], M)", "abs(a[i]) * x[i]", "cardinality S * x[i]",
+    "(if i > 1 then x[i - 1])", "x[i] / 2", "min[i_1] a[i_1]", "(M mod 2)",
 ]  # fmt: skip
 side = st.lists(
     st.tuples(st.sampled_from("+-"), st.sampled_from(TERMS)).map(" ".join), min_size=1, max_size=2

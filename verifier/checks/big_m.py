@@ -23,12 +23,18 @@ def check_big_m(
 
 
 def _judge(model: Model, constraint: Declaration, options: Options, clock: Clock) -> Result:
-    """Where a variable has no bound, M is its bound, as a capacity is. Then only a bare number is suspect."""
+    """Where a variable has no bound, M is its bound, as a capacity is.
+
+    Then only a bare number is suspect.
+    """
     if clock.used >= clock.seconds or not (switched := big_m(model, constraint)):
         return Result()
     name, span, what = constraint.name, name_span(constraint), switched.describe(model)
     if switched.enough:
-        message = f"{what} in {name} is larger than needed: the declared bounds allow {pretty(switched.enough, model)}"
+        message = (
+            f"{what} in {name} is larger than needed: the declared bounds allow "
+            f"{pretty(switched.enough, model)}"
+        )
         return Result((Finding("big-m-large", "note", message, span, name),))
     limited = {bounded_decision(row, model) for row in model.constraints}
     limited |= {d.name for d in model.decisions if domain_of(d, model).side("<=")}

@@ -53,7 +53,10 @@ def ray_finding(witness: Witness, severity: Severity) -> Finding:
         for key, v in table.items()
     ]
     sizes = f" with {show_sizes(witness.sizes)}" if witness.sizes else ""
-    note = f"changing {', '.join(steps[:8])}{', ...' * (len(steps) > 8)} keeps the solution feasible and improves it"
+    note = (
+        f"changing {', '.join(steps[:8])}{', ...' * (len(steps) > 8)} keeps the solution "
+        "feasible and improves it"
+    )
     return Finding(
         "unbounded",
         severity,

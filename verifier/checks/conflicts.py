@@ -93,7 +93,9 @@ def conflict_finding(witness: Witness, severity: Severity, message: str) -> Find
 
 
 def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
-    """Data in which times or amounts are 0 does not count, unless no other data passes the checks."""
+    """Data in which times or amounts are 0 does not count, unless no other data passes the
+    checks.
+    """
     nothing = Declaration("claim", "nothing is feasible", (), FALSE)
     stuck: list[tuple[Space, Solver, Truth]] = []
 
@@ -165,10 +167,8 @@ def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
         else "the model is never feasible"
     )
     reach = f"in {outcome.samples} sampled cases" if outcome.partial else show_scope(outcome.scope)
-    excused = (
-        bool(outcome.partial and model.inputs and zeros)
-        or (model.data is not None
-        and bool(model.inputs))
+    excused = bool(outcome.partial and model.inputs and zeros) or (
+        model.data is not None and bool(model.inputs)
     )
     finding = conflict_finding(
         witness,
@@ -179,7 +179,9 @@ def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
 
 
 def check_structure(model: Model, options: Options, clock: Clock) -> Result:
-    """Sets and sizes that pass the checks, and that no choice of positive numbers makes feasible."""
+    """Sets and sizes that pass the checks, and that no choice of positive numbers makes
+    feasible.
+    """
     found: dict[frozenset[str], Witness] = {}
     rounds = 0
 
@@ -247,7 +249,8 @@ def check_structure(model: Model, options: Options, clock: Clock) -> Result:
         conflict_finding(
             w,
             "warning",
-            f"data with {show_sizes(w.sizes) or 'this structure'} passes the checks, but no positive numbers make it feasible",
+            f"data with {show_sizes(w.sizes) or 'this structure'} passes the checks, but no "
+            "positive numbers make it feasible",
         )
         for w in found.values()
     )

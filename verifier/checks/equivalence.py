@@ -51,7 +51,9 @@ def check_optimum(model: Model, reference: Model, options: Options, clock: Clock
 
 
 def search_optimum(model: Model, reference: Model, options: Options, clock: Clock) -> Outcome:
-    """`auto` gives z3 a short turn, samples, and goes back to z3 for a proof or a smaller witness."""
+    """`auto` gives z3 a short turn, samples, and goes back to z3 for a proof or a smaller
+    witness.
+    """
     if options.engine == "random" or model.sign != reference.sign:
         return _by_sampling(model, reference, options, clock)
     if options.engine == "smt":
@@ -213,7 +215,10 @@ def difference_finding(witness: Witness) -> Finding:
     model, reference = witness.model, witness.other
     assert reference is not None
     sizes = f"with {show_sizes(witness.sizes)}, " if witness.sizes else ""
-    message = f"{sizes}the model {outcome_text(witness.solved[0])}, but the reference {outcome_text(witness.solved[1])}"
+    message = (
+        f"{sizes}the model {outcome_text(witness.solved[0])}, but the reference "
+        f"{outcome_text(witness.solved[1])}"
+    )
     suspects, notes = changed(model, reference), []
     blamed = suspects[0] if len(suspects) == 1 else None
     name = blamed.title if blamed else None

@@ -58,7 +58,9 @@ def compare_on(model: Model, reference: Model, data: Data, name: str, clock: Clo
 
 
 def explain(model: Model, data: Data, clock: Clock) -> Result:
-    """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded one."""
+    """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
+    one.
+    """
     result = solve(model, data, clock.share(0.6))
     status = result.solved.status if result.solved else "unknown"
     if status not in ("infeasible", "unbounded"):

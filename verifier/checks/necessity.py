@@ -174,7 +174,10 @@ class _Implications:
                 sure = not outcome.partial and all(
                     p.value <= top for p in walk(switched.switch) if isinstance(p, Num)
                 )
-                why = f"its switch {pretty(switched.switch, model)} is always at least 1, so {switched.describe(model)} always applies"
+                why = (
+                    f"its switch {pretty(switched.switch, model)} is always at least 1, so "
+                    f"{switched.describe(model)} always relaxes the row"
+                )
                 return found(
                     "never-binds",
                     "error" if sure else "warning",

@@ -136,7 +136,8 @@ def check_relaxations(model: Model, reference: Model, options: Options, clock: C
         for witness in (outcome.witness for outcome in outcomes)
         if witness
         for note in [
-            f"here the model's relaxation {outcome_text(witness.solved[0])}, and the reference's {outcome_text(witness.solved[1])}"
+            f"here the model's relaxation {outcome_text(witness.solved[0])}, and the "
+            f"reference's {outcome_text(witness.solved[1])}"
         ]
     ]
     return Result(tuple(findings or [Finding("relaxation", "note", summary)]), relations=checks)

@@ -106,7 +106,8 @@ def _finding(probe: Probe, witness: Witness, excused: bool) -> Finding:
     own = len([name for binder in probe.statement.binders for name in binder.names])
     given = f"with {listed(show_sizes(witness.sizes).split(', '))}, " if witness.sizes else ""
     notes = [
-        f"{given}{label(probe.statement.title, witness.row[1][:own])} reads {read}, which does not exist"
+        f"{given}{label(probe.statement.title, witness.row[1][:own])} reads {read}, which "
+        "does not exist"
     ]
     notes += [
         "the model's own data does not show this, but its declarations allow data that does"
@@ -132,7 +133,10 @@ def _finding(probe: Probe, witness: Witness, excused: bool) -> Finding:
         return replace(
             finding,
             code=finding.code if numbers else "index-set-mismatch",
-            message=f"{ref.name} is indexed by {_shown(wanted, model)}, but {print_expr(sub, model)} is in {_shown(found, model)}",
+            message=(
+                f"{ref.name} is indexed by {_shown(wanted, model)}, but {print_expr(sub, model)} "
+                f"is in {_shown(found, model)}"
+            ),
             span=sub.span,
             hint=f"did you mean {fitting[0].name}?" if fitting else "",
         )

@@ -1,6 +1,7 @@
 """Operators and functions on exact values. Irrational results are rounded to a double."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
@@ -28,13 +29,13 @@ def on_sets(op: str, left: Members, right: Members) -> Members:
         if len(left) * len(right) > limits.SET_MEMBERS:
             raise OverflowError(f"a set has more than the limit of {limits.SET_MEMBERS:,} members")
         return Members.of(as_key(a) + as_key(b) for a in left for b in right)
-    keeps = {
+    keeps: dict[str, Callable[[bool, bool], bool]] = {
         "union": lambda a, b: a or b,
         "inter": lambda a, b: a and b,
         "diff": lambda a, b: a and not b,
         "symdiff": lambda a, b: a != b,
-    }[op]
-    return Members.of(m for m in (*left, *right) if keeps(m in left, m in right))
+    }
+    return Members.of(m for m in (*left, *right) if keeps[op](m in left, m in right))
 
 
 def arithmetic(op: str, left: Value, right: Value) -> Value:
@@ -49,7 +50,7 @@ def arithmetic(op: str, left: Value, right: Value) -> Value:
     if op == "less":
         return tidy(max(a - b, 0))
     if op == "^":
-        if abs(a) not in (0, 1) and abs(b * math.log10(abs(a))) > limits.NUMBER_DIGITS:
+        if abs(a) not in (0, 1) and abs(b * math.log10(max(a, -a))) > limits.NUMBER_DIGITS:
             raise OverflowError(f"{show(a)} ^ {show(b)} has too many digits")
         return tidy(Fraction(a) ** int(b)) if is_whole(b) else _rounded(math.pow(a, b))
     if op == "mod":

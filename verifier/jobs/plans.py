@@ -115,7 +115,10 @@ def compare(model: Model, reference: Model, options: Options, relations: bool = 
         if alone := [
             d for d in one.inputs if d.name not in {theirs.name for theirs in other.inputs}
         ]:
-            message = f"only {one.name} has the input {listed(d.name for d in alone)}, so it varies freely"
+            message = (
+                f"only {one.name} has the input {listed(d.name for d in alone)}, so it "
+                "varies freely"
+            )
             hint = "pair it with --map, or tie it to other inputs with --assume"
             work += Work(
                 Result((Finding("unmatched-input", "warning", message, alone[0].span, hint=hint),))

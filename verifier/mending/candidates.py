@@ -15,7 +15,10 @@ _FRONTIER = 400  # variants of one size that are edited further
 
 @dataclass(frozen=True)
 class Draft:
-    """`statements` keep their positions, with None for one that is dropped. `at` was edited last."""
+    """`statements` keep their positions, with None for one that is dropped.
+
+    `at` was edited last.
+    """
 
     origin: Model
     statements: tuple[Declaration | None, ...]

@@ -1,4 +1,7 @@
-"""The small edits of one statement. Repair searches them, and the benchmark makes mutants with them."""
+"""The small edits of one statement.
+
+Repair searches them, and the benchmark makes mutants with them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -98,39 +101,19 @@ class Editor:
                         f"flip the sign of {self.show(_unsigned(term))}",
                         replace(node, terms=flipped),
                     )
-            case n.Compare(op, left, right):
-                row = node is statement.body and statement.kind == "constraint"
-                for new in (
-                    _ROW_RELATIONS
-                    if row
-                    else n.ORDERINGS
-                    if op in n.ORDERINGS
-                    else (n.OPPOSITE[op],)
-                ):
-                    if new != op:
+            case n.Compare() if node is statement.body and statement.kind == "constraint":
+                yield from self.row(node)
+            case n.Compare(op):
+                for relation in n.ORDERINGS if op in n.ORDERINGS else (n.OPPOSITE[op],):
+                    if relation != op:
                         yield (
-                            f"change `{op}` to `{new}` in {self.show(node) if not row else 'the row'}",
-                            replace(node, op=new),
+                            f"change `{op}` to `{relation}` in {self.show(node)}",
+                            replace(node, op=relation),
                         )
-                if row and not isinstance(right, n.Num) and not _has_constant(right):
-                    yield from (
-                        (f"{word} 1 on the right", replace(node, right=_shifted(right, by)))
-                        for word, by in (("add", 1), ("subtract", -1))
-                    )
-                for side, term in (("left", left), ("right", right)) if row else ():
-                    if not isinstance(term, n.Add) and term != n.ZERO:
-                        yield (
-                            f"flip the sign of {self.show(term)}",
-                            replace(node, **{side: _negated(term)}),
-                        )  # type: ignore[arg-type]
             case n.Range(first, n.Expr() as last):
-                for by in (1, -1):
-                    for new in (
-                        replace(node, first=_shifted(first, by)),
-                        replace(node, last=_shifted(last, by)),
-                        replace(node, first=_shifted(first, by), last=_shifted(last, by)),
-                    ):
-                        yield f"change {self.show(node)} to {self.show(new)}", new
+                for low, high in ((1, 0), (0, 1), (1, 1), (-1, 0), (0, -1), (-1, -1)):
+                    new = replace(node, first=_shifted(first, low), last=_shifted(last, high))
+                    yield f"change {self.show(node)} to {self.show(new)}", new
             case n.Binder():
                 yield from self.binder(node, indices, statement)
             case n.Fold("sum", binders, n.Add(terms)):
@@ -142,6 +125,17 @@ class Editor:
                             f"take {self.show(_unsigned(term))} out of the sum",
                             n.Add((rest, n.Neg(alone) if isinstance(term, n.Neg) else alone)),
                         )
+
+    def row(self, row: n.Compare) -> _Local:
+        for op in _ROW_RELATIONS:
+            if op != row.op:
+                yield f"change `{row.op}` to `{op}`", replace(row, op=op)
+        if not isinstance(row.right, n.Num) and not _has_constant(row.right):
+            yield "add 1 on the right", replace(row, right=_shifted(row.right, 1))
+            yield "subtract 1 on the right", replace(row, right=_shifted(row.right, -1))
+        for side in (row.left, row.right):
+            if not isinstance(side, n.Add) and side != n.ZERO:
+                yield f"flip the sign of {self.show(side)}", swap(row, side, _negated(side))
 
     def alternatives(
         self, node: n.Ref | n.Sym, indices: list[str], scope: Scope
@@ -222,7 +216,9 @@ class Editor:
         return sorted(free_names(statement) - self.model.quantities.keys())
 
     def binders_for(self, name: str, statement: n.Declaration) -> list[n.Binder]:
-        """Over the set of the index's declaration, or else of the places where it is a subscript."""
+        """Over the set of the index's declaration, or else of the places where it is a
+        subscript.
+        """
         if self.resolver.index_of(name):
             return [
                 self.resolver.binder(n.Binder((n.Bind(name),), None, bare=True), frozenset(), False)
@@ -260,19 +256,15 @@ class Editor:
 
     def moves(self, statement: n.Declaration) -> Iterator[tuple[str, n.Declaration]]:
         """An index goes from a sum to the quantifier, or the other way."""
-        for node, scope in scoped(statement) if statement.kind == "constraint" else ():
-            if (
-                isinstance(node, n.Fold)
-                and node.op == "sum"
-                and node.body
-                and scope == statement.binders
-            ):
-                for binder in node.binders:
-                    rest = tuple(other for other in node.binders if other is not binder)
-                    result = swap(
-                        statement, node, replace(node, binders=rest) if rest else node.body
-                    )
-                    text = f"move {self.printer.head(binder)} from the sum to the quantifier"
+        outer = (node for node, scope in scoped(statement) if scope == statement.binders)
+        sums = [node for node in outer if isinstance(node, n.Fold) and node.op == "sum"]
+        for fold in sums if statement.kind == "constraint" else ():
+            for binder in fold.binders:
+                text = f"move {self.printer.head(binder)} from the sum to the quantifier"
+                for chosen in ([fold], [other for other in sums if binder in other.binders]):
+                    result = statement
+                    for old in chosen:
+                        result = swap(result, old, _without(old, binder))
                     yield text, replace(result, binders=(*result.binders, binder))
         for binder in (binder for binder in statement.binders if binder.names):
             rest = tuple(other for other in statement.binders if other is not binder)
@@ -321,6 +313,11 @@ def _summed(statement: n.Declaration, binder: n.Binder) -> n.Declaration | None:
     return replace(statement, body=body)
 
 
+def _without(fold: n.Fold, binder: n.Binder) -> n.Expr:
+    rest = tuple(other for other in fold.binders if other != binder)
+    return replace(fold, binders=rest) if rest or not fold.body else fold.body
+
+
 def _needed(binders: Scope, term: n.Expr) -> Scope:
     """The binders that the term depends on."""
     needed: Scope = ()
@@ -349,6 +346,8 @@ def _has_constant(expr: n.Expr) -> bool:
 
 
 def _shifted(expr: n.Expr, by: int) -> n.Expr:
+    if not by:
+        return expr
     terms = list(expr.terms) if isinstance(expr, n.Add) else [expr]
     if isinstance(last := _unsigned(terms[-1]), n.Num) and isinstance(last.value, int):
         by += last.value if terms.pop() is last else -last.value

@@ -28,7 +28,9 @@ _SMALL = 2  # the sizes at which claims are tried before they are proved
 
 
 class Judge:
-    """Each counterexample to a candidate joins `trials`, or `instances` if it is about a subscript."""
+    """Each counterexample to a candidate joins `trials`, or `instances` if it is about a
+    subscript.
+    """
 
     def __init__(
         self, sound: Model, reference: Model | None, options: Options, clock: Clock
@@ -108,11 +110,16 @@ class Judge:
         return any(trial.admits_bad(model) for trial in self.trials)
 
     def distance(self, model: Model) -> int:
-        """How many of the known solutions the model is wrong about, as far as shows with no solver."""
+        """How many of the known solutions the model is wrong about, as far as shows with no
+        solver.
+        """
         return sum(trial.admits_bad(model) + trial.misses_good(model) for trial in self.trials)
 
     def verify(self, model: Model) -> tuple[Check, ...] | None:
-        """The checks that the model passes, or None. Small sizes go first, since they refute quickly."""
+        """The checks that the model passes, or None.
+
+        Small sizes go first, since they refute quickly.
+        """
         checks: list[Check] = []
         if open_questions := probes(model):
             result = check_subscripts(model, open_questions, self.options, self.clock.share(0.3))

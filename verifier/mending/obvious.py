@@ -1,4 +1,6 @@
-"""The repairs that `lint` names by itself: stray brackets, misspelt names, sets declared as elements."""
+"""The repairs that `lint` names by itself: stray brackets, misspelt names, sets declared as
+elements.
+"""
 
 from dataclasses import replace
 

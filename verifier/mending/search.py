@@ -31,7 +31,10 @@ def find_repairs(model: Model, reference: Model | None, options: Options, clock:
 
 
 def rediscover(model: Model, fixed: Model, options: Options, clock: Clock) -> Result:
-    """Stop at the first repair. `fixed` is verified elsewhere, so one that amounts to it needs no checks."""
+    """Stop at the first repair.
+
+    `fixed` is verified elsewhere, so one that amounts to it needs no checks.
+    """
     return Search(model, fixed, options, clock, wanted=1, trusted=True).result()
 
 
@@ -161,7 +164,10 @@ class Search:
                         self.try_all(draft, variants[at].next_level(), ill)
 
     def suspects(self, draft: Draft) -> list[list[int]]:
-        """The statements that may be at fault, likeliest first. Those that the reference has too come last."""
+        """The statements that may be at fault, likeliest first.
+
+        Those that the reference has too come last.
+        """
         model, clock = draft.model, self.clock
         tight = [
             trial for trial in self.judge.trials if trial.expected and trial.too_tight(model, clock)
@@ -239,7 +245,9 @@ class Search:
             self.accept(variant, caveat)
 
     def best_reading(self, draft: Draft, ill: list[int]) -> Draft | None:
-        """Of several ill-formed statements the first is made well-formed, with the others left out."""
+        """Of several ill-formed statements the first is made well-formed, with the others left
+        out.
+        """
         at, judge, clock = ill[0], self.judge, self.clock
 
         def alone(variant: Draft) -> Model:
@@ -274,7 +282,9 @@ class Search:
     def partial_repairs(
         self, draft: Draft, singles: list[Draft], ill: Variants | None
     ) -> Iterator[Draft]:
-        """Edits that settle some witnesses and spoil none: another statement may be at fault too."""
+        """Edits that settle some witnesses and spoil none: another statement may be at fault
+        too.
+        """
         judge, clock, base = self.judge, self.clock, draft.model
         if ill:
             readings = [v for v in singles if v.latest] or [

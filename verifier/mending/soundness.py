@@ -27,7 +27,7 @@ class Soundness:
         self._trials: dict[Model, list[Trial]] = {}
 
     def caveat(self, draft: Draft, variant: Draft, ill: bool) -> str | None:
-        """None if the variant cuts away sound solutions, else what the claims leave open, if anything.
+        """None if the variant cuts away sound solutions, else what the claims leave open.
 
         At best it keeps every sound solution of the model without the statement. Where the claims
         say less than the statement does, it must keep those of the model as it was.
@@ -66,7 +66,9 @@ class Soundness:
         return self._decisions[model]
 
     def keeps(self, model: Model, base: Model, kept: tuple[str, ...]) -> bool:
-        """Whether no solution of `base` was found that meets the claims and that `model` cannot match."""
+        """Whether no solution of `base` was found that meets the claims and that `model` cannot
+        match.
+        """
         trials, patience = self._trials.setdefault(base, []), Patience(_ROUNDS)
         if not screen(trials, model, self.clock):
             return False

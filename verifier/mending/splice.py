@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from verifier.findings import Change, Repair, refusal
-from verifier.printing.source import level, printer_for
+from verifier.printing.source import OPEN, level, printer_for
 from verifier.reading.files import parse_model
 from verifier.reading.text import read_source
 from verifier.tree import nodes as n
 from verifier.tree.model import Model
 from verifier.tree.source import Source, Span
-from verifier.tree.walk import children, slots
+from verifier.tree.walk import children, map_children
 
 Patch = tuple[int, int, str]
 _RELATION = re.compile(r"not\s+\w+|not\s*=|[<>=!≤≥≠∈∉]+|\w+")
@@ -47,7 +47,8 @@ def _rebased(text: str, old: Path, new: Path) -> str:
     """`extends` is relative to the file, so it must follow if the file moves."""
 
     def moved(match: re.Match[str]) -> str:
-        return f'{match[1]}"{Path(os.path.relpath((old / match[2]).resolve(), new.resolve())).as_posix()}"'
+        path = Path(os.path.relpath((old / match[2]).resolve(), new.resolve()))
+        return f'{match[1]}"{path.as_posix()}"'
 
     return (
         text
@@ -76,67 +77,56 @@ def _patches(change: Change, model: Model, source: Source, whole: bool) -> list[
 
 
 def _differences(old: n.Node, new: n.Node, model: Model, around: Span) -> Iterator[Patch]:
-    printer, text = printer_for(model), around.source.text
-    span = old.span or around
+    """Patches for the smallest parts that differ."""
     if old == new:
         return
-    ours, theirs = children(old), children(new)
-    plain = [
-        name for name in slots(type(old)) if not isinstance(getattr(old, name), n.Node | tuple)
-    ]
-    alike = type(old) is type(new) and len(ours) == len(theirs)
-    differing = (
-        [name for name in plain if getattr(old, name) != getattr(new, name)] if alike else ["all"]
-    )
+    printer, text, span = printer_for(model), around.source.text, old.span or around
+    pairs: list[tuple[n.Node, n.Node]] = list(zip(children(old), children(new), strict=False))
     match old, new:
-        case n.Compare(_, n.Expr(span=Span() as left), _), n.Compare(op) if differing:
-            if found := _RELATION.search(text, left.end):
-                yield *found.span(), printer.spellings.get(op, op)
-        case n.Ref(name), n.Ref(other) if differing == ["name"]:
-            yield span.start, span.start + len(printer.name(name)), printer.name(other)
-        case n.Add(terms), n.Add(others) if alike:
+        case n.Compare(before, n.Expr(span=Span() as left)), n.Compare(after):
+            if before != after and (found := _RELATION.search(text, left.end)):
+                yield *found.span(), printer.spellings.get(after, after)
+        case n.Ref(before, subs), n.Ref(after, others) if len(subs) == len(others):
+            yield span.start, span.start + len(printer.name(before)), printer.name(after)
+        case n.Add(terms), n.Add(others) if len(terms) == len(others):
             for position, (a, b) in enumerate(zip(terms, others, strict=True)):
                 start = (a.span or span).start
                 if isinstance(a, n.Neg) and not isinstance(b, n.Neg):
                     yield start, start + 1, "+" if position else ""
-                    a = a.operand
+                    pairs[position] = a.operand, b
                 elif isinstance(b, n.Neg) and not isinstance(a, n.Neg):
                     plus = text.rfind("+", 0, start)
                     yield (plus, plus + 1, "-") if position else (span.start, span.start, "-")
-                    b = b.operand
-                yield from _differences(a, b, model, span)
-            return
+                    pairs[position] = a, b.operand
         case n.Binder(bare=True), n.Binder(bare=True):
-            ours, theirs = ([*b.pattern, *filter(None, [b.condition])] for b in (old, new))
-        case n.Declaration(binders=before, body=n.Expr() as body), n.Declaration(
-            binders=after, body=n.Expr() as result
-        ) if not alike:
-            name = re.compile(rf"(?<![\w.]){re.escape(old.name)}\b").search(text, span.start)
-            head = name and re.compile(r"\s*(:(?!.*\}\s*:)|\bis\b)").search(
-                text, max([name.end(), *((b.span or span).end for b in before)])
-            )
-            if name and head:
-                yield name.end(), head.start(), printer.binders(after)
-            ours, theirs = [body], [result]
-        case n.Condition(), n.Condition("subset"):
-            yield span.start, span.start + 2, "subsetof"
-        case n.Expr(), n.Expr() if differing or len(getattr(old, "binders", ())) != len(
-            getattr(new, "binders", ())
-        ):
-            bare_place = isinstance(old, n.Ref | n.Num) and re.match(
-                r"[\[,.{]", text[: span.start].rstrip()[-1:]
-            )
-            yield (
-                span.start,
-                span.end,
-                printer.expr(new, 0 if bare_place else min(level(old), _operand_level(text, span))),
-            )
+            del pairs[len(old.pattern)]  # the set is not written here
+        case n.Declaration(), n.Declaration() if len(old.binders) != len(new.binders):
+            yield from _quantifier(old, printer.binders(new.binders), span)
+            pairs = [(old.formula, new.formula)]
+        case n.Condition("in"), n.Condition("subset"):
+            yield span.start, span.start + len("in"), "subsetof"
+        case n.Expr(), n.Expr() if _outline(old) != _outline(new):
+            yield span.start, span.end, printer.expr(new, _tightness(old, span))
             return
-    for a, b in zip(ours, theirs, strict=False):
-        yield from _differences(a, b, model, span)
+    for ours, theirs in pairs:
+        yield from _differences(ours, theirs, model, span)
 
 
-def _operand_level(text: str, span: Span) -> int:
-    """Next to a relation anything may stand without brackets."""
+def _outline(node: n.Node) -> n.Node:
+    """The node without what is below it."""
+    return map_children(node, lambda _: n.ZERO)
+
+
+def _quantifier(statement: n.Declaration, binders: str, span: Span) -> Iterator[Patch]:
+    text = span.source.text
+    if name := re.compile(rf"(?<![\w.]){re.escape(statement.name)}\b").search(text, span.start):
+        end = max([name.end(), *((binder.span or span).end for binder in statement.binders)])
+        if head := re.compile(r"\s*(:(?!.*\}\s*:)|\bis\b)").search(text, end):
+            yield name.end(), head.start(), binders
+
+
+def _tightness(old: n.Expr, span: Span) -> int:
+    """Between brackets, commas and relations, anything may stand without brackets of its own."""
+    text = span.source.text
     before, after = text[: span.start].rstrip()[-1:], text[span.end :].lstrip(" \t")[:1]
-    return 0 if before in "=<>:+" and after in "=<>;+-\r\n" else 99
+    return OPEN if before in "=<>:+[({,." and after in "=<>;:|+-])},.\r\n" else level(old)

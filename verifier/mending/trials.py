@@ -25,7 +25,10 @@ class Point:
         self._verdicts: dict[int, tuple[Declaration, bool]] = {}
 
     def fits(self, model: Model, only: Declaration | None = None) -> bool | None:
-        """Whether it is feasible, or meets `only` that constraint. None if the model has no value here."""
+        """Whether it is feasible, or meets `only` that constraint.
+
+        None if the model has no value here.
+        """
         frame = list(model.quantities.values())
         try:
             if frame != self._frame:
@@ -57,8 +60,8 @@ class Point:
 class Trial:
     """One instance.
 
-    `bad` must not be feasible (unless its objective becomes no better than `expected`). `good` shows
-    that a candidate is not too tight here. Failing that, a solver decides: the result must be
+    `bad` must not be feasible (unless its objective becomes no better than `expected`). `good`
+    shows that a candidate is not too tight here. Failing that, a solver decides: the result must be
     `expected`, or else some solution must agree with `good` on the decisions `kept`.
     """
 

@@ -36,7 +36,9 @@ def additive_terms(expr: Expr, compiler: Compiler, scope: Scope) -> Iterator[Exp
 def bulk_rows(
     expr: Expr, compiler: Compiler, names: list[str], keys: list[Key]
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """Starts, columns, coefficients and constants of `expr`, where each key gives values to `names`."""
+    """Starts, columns, coefficients and constants of `expr`, where each key gives values to
+    `names`.
+    """
     scope, count = frozenset(names), len(keys)
     codes: dict[str, Ints] = {}
     for name, values in zip(names, zip(*keys, strict=True), strict=True):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -97,9 +98,9 @@ def _blocks(compiler: Compiler, constraint: Declaration, bulk_from: int) -> Iter
     env: Env = {}
     # The key of a row is the values of its indices, unless some binder has none.
     pairs = ((key, tuple(env[name] for name in names)) for key in loop(env))
-    stream = iter(pairs if anonymous else loop(env))
+    stream: Iterator[Any] = iter(pairs if anonymous else loop(env))
     while chunk := list(islice(stream, _CHUNK)):
-        keys, values = map(list, zip(*chunk, strict=True)) if anonymous else (chunk, chunk)
+        keys, values = ([pair[at] for pair in chunk] if anonymous else chunk for at in (0, 1))
         rows_of = bulk_rows if len(keys) >= bulk_from and names else _single_rows
         for expr, low, high in _ranges(constraint.formula, compiler, scope):
             starts, columns, coefficients, constants = rows_of(expr, compiler, names, values)

@@ -24,7 +24,6 @@ def data_section(model: Model, data: Data) -> str:
                 listed = "  ".join(" ".join(map(_atom, as_key(member))) for member in members)
                 lines.append(f"set {name}{where} := {listed};")
         elif table:
-            lines.append(
-                f"param {name} := {'  '.join(' '.join(map(_atom, (*k, v))) for k, v in table.items())};"
-            )
+            listed = "  ".join(" ".join(map(_atom, (*key, v))) for key, v in table.items())
+            lines.append(f"param {name} := {listed};")
     return "\n".join([*lines, "end;", ""])

@@ -130,7 +130,8 @@ def violation(model: Model, data: Data, solution: Data, row: RowName) -> tuple[s
                 limit = value(bound, indices)
                 if op != formula.op and not ordered(op, right, limit):
                     return (
-                        f"{text}, but {decision.name} is at {'most' if op == '<=' else 'least'} {show(limit)}",
+                        f"{text}, but {decision.name} is at "
+                        f"{'most' if op == '<=' else 'least'} {show(limit)}",
                         True,
                     )
             text += f", but {pretty(subject, model)} = {show(left)}"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import ClassVar
 
 from verifier.tree.domains import literal
 from verifier.tree.model import Model
@@ -42,9 +43,11 @@ LEVELS = {
     **{"inter": INTER, "cross": CROSS, "&": TEXT, "less": LESS, "^": POWER},
     **{"implies": IMPLIES, "or": OR, "and": AND},
 }
-_RESERVED = frozenset(
-    ["in", "is", "on", "not", "and", "or", "implies", "if", "then", "else", "forall", "exists", "sum", "min", "max", "setunion", "union", "inter", "cross", "diff", "symdiff", "setminus", "intersect", "div", "mod", "subsetof", "cardinality", "infinity", "default"]
-)
+_RESERVED = {
+    "in", "is", "on", "not", "and", "or", "implies", "if", "then", "else", "forall", "exists",
+    "sum", "min", "max", "setunion", "union", "inter", "cross", "diff", "symdiff", "setminus",
+    "intersect", "div", "mod", "subsetof", "cardinality", "infinity", "default",
+}  # fmt: skip
 
 
 def level(expr: Expr) -> int:
@@ -85,7 +88,7 @@ def print_model(model: Model) -> str:
 
 
 class Symplex:
-    spellings = {"!=": "<>", "subset": "subsetof", "not subset": "not subsetof"}
+    spellings: ClassVar = {"!=": "<>", "subset": "subsetof", "not subset": "not subsetof"}
     infinity = "infinity"
 
     def __init__(self, model: Model) -> None:
@@ -137,7 +140,8 @@ class Symplex:
                 after = SIGNED if op == "less" else LEVELS[op] + 1
                 return f"{self.expr(left, tight)} {op} {self.expr(right, after)}"
             case Compare(op, left, right):
-                return f"{self.expr(left, UNION)} {self.spellings.get(op, op)} {self.expr(right, UNION)}"
+                sign = f" {self.spellings.get(op, op)} "
+                return sign.join(self.expr(side, UNION) for side in (left, right))
             case Between(op, left, middle, right):
                 return f" {op} ".join(self.expr(part, UNION) for part in (left, middle, right))
             case Not(operand):
@@ -145,8 +149,8 @@ class Symplex:
             case Logic(op, items):
                 return f" {op} ".join(self.expr(item, LEVELS[op] + 1) for item in items)
             case If(condition, then, otherwise):
-                rest = f" else {self.expr(otherwise, UNION)}" if otherwise else ""
-                return f"if {self.expr(condition, IMPLIES)} then {self.expr(then, UNION)}{rest}"
+                last = f" else {self.expr(otherwise, UNION)}" if otherwise else ""
+                return f"if {self.expr(condition, IMPLIES)} then {self.expr(then, UNION)}{last}"
             case Call("acyclic", (arcs,)):
                 return f"{self.expr(arcs, UNION)} is acyclic graph"
             case SetLiteral(items):
@@ -180,7 +184,8 @@ class Symplex:
                 firsts.append(Num((start or 0) + (stride or 0)) if known else Add((first, step)))
             case Num(start), None if values.last is None:
                 firsts.append(Num(start + 1))
-        return f"{{{self.listed(firsts)}, ...{', ' + self.expr(values.last, SUM) if values.last else ''}}}"
+        last = f", {self.expr(values.last, SUM)}" if values.last else ""
+        return f"{{{self.listed(firsts)}, ...{last}}}"
 
     def head(self, binder: Binder) -> str:
         """A binder without its condition."""
@@ -238,7 +243,7 @@ class Symplex:
 
 
 class MathProg(Symplex):
-    spellings = {"!=": "<>", "subset": "within", "not subset": "not within"}
+    spellings: ClassVar = {"!=": "<>", "subset": "within", "not subset": "not within"}
     infinity = "Infinity"
 
     def level(self, expr: Expr) -> int:

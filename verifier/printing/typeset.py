@@ -12,15 +12,17 @@ from verifier.tree import nodes as n
 from verifier.tree.values import INFINITY, show
 
 _LATEX = {
-    "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "∈": r"\in", "∉": r"\notin", "⊆": r"\subseteq", "⊈": r"\not\subseteq",
-    "−": "-", "·": r"\cdot", "×": r"\times", "∪": r"\cup", "∩": r"\cap", "∖": r"\setminus", "△": r"\triangle",
-    "∧": r"\wedge", "∨": r"\vee", "⇒": r"\Rightarrow", "¬": r"\neg", "∀": r"\forall", "∃": r"\exists",
-    "∑": r"\sum", "∏": r"\prod", "⋃": r"\bigcup", "∞": r"\infty", "…": r"\ldots", "{": r"\{", "}": r"\}",
-    "&": r"\&", "∅": r"\emptyset", "∣": r"\mid",
+    "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "∈": r"\in", "∉": r"\notin", "⊆": r"\subseteq",
+    "⊈": r"\not\subseteq", "−": "-", "·": r"\cdot", "×": r"\times", "∪": r"\cup", "∩": r"\cap",
+    "∖": r"\setminus", "△": r"\triangle", "∧": r"\wedge", "∨": r"\vee", "⇒": r"\Rightarrow",
+    "¬": r"\neg", "∀": r"\forall", "∃": r"\exists", "∑": r"\sum", "∏": r"\prod", "⋃": r"\bigcup",
+    "∞": r"\infty", "…": r"\ldots", "{": r"\{", "}": r"\}", "&": r"\&", "∅": r"\emptyset",
+    "∣": r"\mid",
 }  # fmt: skip
 _SIGNS = {
-    "<=": "≤", ">=": "≥", "!=": "≠", "in": "∈", "not in": "∉", "subset": "⊆", "not subset": "⊈", "*": "·",
-    "cross": "×", "union": "∪", "inter": "∩", "diff": "∖", "symdiff": "△", "and": "∧", "or": "∨", "implies": "⇒",
+    "<=": "≤", ">=": "≥", "!=": "≠", "in": "∈", "not in": "∉", "subset": "⊆", "not subset": "⊈",
+    "*": "·", "cross": "×", "union": "∪", "inter": "∩", "diff": "∖", "symdiff": "△", "and": "∧",
+    "or": "∨", "implies": "⇒",
 }  # fmt: skip
 _FOLDS = {"sum": "∑", "prod": "∏", "union": "⋃", "forall": "∀", "exists": "∃"}
 _BREAKS = frozenset("≤≥=+−∧∨⇒")
@@ -81,7 +83,9 @@ def formula(statement: n.Declaration) -> Formula:
         return Formula([*_name(name), _op("∈"), *_expr(statement.formula, source.UNION)], [])
     if statement.kind not in n.QUANTITIES:
         return Formula(_expr(statement.formula), over)
-    subs = [[n.Ref(i) for i in b.names] or [b.over or n.ZERO] for b in statement.binders]
+    subs: list[list[n.Expr]] = [
+        [n.Ref(i) for i in b.names] or [b.over or n.ZERO] for b in statement.binders
+    ]
     row = _expr(n.Ref(name, tuple(sub for group in subs for sub in group)))
     for position, condition in enumerate(statement.conditions):
         row += [_op(",")] * bool(position) + [
@@ -276,7 +280,8 @@ def _mathml_mark(mark: Mark) -> str:
         else (mark.kind, ' form="infix"' * (mark.text in _BREAKS))
     )
     padding = "\u00a0" * (mark.kind == "mtext")
-    text = f"<{tag}{attributes}{' class=changed' * mark.changed}>{padding}{escape(mark.text)}{padding}</{tag}>"
+    attributes += ' class="changed"' * mark.changed
+    text = f"<{tag}{attributes}>{padding}{escape(mark.text)}{padding}</{tag}>"
     for row, tag in ((mark.below, "munder" if mark.kind == "mo" else "msub"), (mark.above, "msup")):
         text = f"<{tag}>{text}<mrow>{_mathml_row(row)}</mrow></{tag}>" if row else text
     return text

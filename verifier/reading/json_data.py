@@ -136,7 +136,10 @@ def value_to_json(value: Value) -> Any:
 
 
 def data_to_json(data: Data, exact: bool = False) -> dict[str, Any]:
-    """The form of an instance file. With `exact`, for Python code: keys and fractions stay as they are."""
+    """The form of an instance file.
+
+    With `exact`, for Python code: keys and fractions stay as they are.
+    """
     document: dict[str, Any] = {}
     for name, table in data.items():
         document[name] = {}

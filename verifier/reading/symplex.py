@@ -1,9 +1,13 @@
-"""The Symplex front end: text to statements. `layers` puts the statements of several files together."""
+"""The Symplex front end: text to statements.
+
+`layers` puts the statements of several files together.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, Literal, cast, get_args
 
 from lark import Token
@@ -215,7 +219,7 @@ class _Symplex(Builder):
             if len(firsts) > 2:
                 raise self.fail("give at most two members before `...`")
             return Range(firsts[0], last, Add((firsts[1], Neg(firsts[0]))))
-        steps = {b - a for a, b in zip(numbers, numbers[1:], strict=False)}
+        steps = {b - a for a, b in pairwise(numbers)}
         if len(steps) > 1 or 0 in steps:
             raise self.fail("the members before `...` are not evenly spaced")
         step = steps.pop()

@@ -4,6 +4,7 @@ A solution is made exact and replayed. That nothing is better, or that nothing i
 said by two solvers.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -30,7 +31,7 @@ def close(a: Number | None, b: Number | None) -> bool:
     """Equal within what floating-point solvers can tell apart."""
     if a is None or b is None:
         return a is b
-    return abs(a - b) <= 1e-6 + 1e-9 * max(abs(a), abs(b))
+    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-6)
 
 
 def agree(first: Answer | Solved, second: Answer | Solved) -> bool:

@@ -19,7 +19,9 @@ def instance_query(
     rows: Collection[RowName] | None = None,
     given: Data | None = None,
 ) -> str:
-    """Whether the instance has a solution: a better one, one for these rows, or one with the `given` values."""
+    """Whether the instance has a solution: a better one, one for these rows, or one with the
+    `given` values.
+    """
     side = Side(Space([model], Shape(), data, plain=True), model, given=given)
     named = (((c.name, key), row) for c in model.constraints for key, row in side.rows(c).items())
     truths = [*side.bounds, *(row for name, row in named if rows is None or name in rows)]
@@ -31,7 +33,9 @@ def instance_query(
 
 
 def claims_query(model: Model, options: Options) -> str:
-    """Whether a solution breaks a claim, or without claims whether there is one, at the largest sizes."""
+    """Whether a solution breaks a claim, or without claims whether there is one, at the largest
+    sizes.
+    """
     plan = plan_for([model], options)
     shape = next(plan.layouts([values[-1] for values in plan.values.values()]))
     try:

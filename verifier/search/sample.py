@@ -171,7 +171,7 @@ def _wishes(space: Space, data: Data) -> list[list[Truth]]:
             whole = is_whole_number(value)
             wish += [all_of([whole, script.compare(">=", value, 1)]), whole]
         wishes.append(wish)
-    return [kept for wish in wishes if (kept := [w for w in wish if not isinstance(w, bool)])]
+    return [kept for wish in wishes if (kept := [w for w in wish if w not in (True, False)])]
 
 
 def _number(

@@ -74,7 +74,10 @@ class Plan:
                 yield from ((top, shape) for shape in self.layouts(vector))
 
     def layouts(self, vector: Sequence[int]) -> Iterator[Shape]:
-        """Abstract sets are 1..n. Where it matters, they are also tried apart and with their names."""
+        """Abstract sets are 1..n.
+
+        Where it matters, they are also tried apart and with their names.
+        """
         sizes = dict(zip(self.values, vector, strict=True))
         seen = []
         for apart in [True, False] if self.mixed or self.named else [False]:
@@ -199,7 +202,9 @@ def _range_inputs(model: Model) -> Iterator[tuple[str, bool]]:
 
 
 def _member_uses(models: Sequence[Model]) -> tuple[dict[str, tuple[Atom, ...]], bool, bool]:
-    """The members that are named, whether sets meet others, and whether members count as numbers."""
+    """The members that are named, whether sets meet others, and whether members count as
+    numbers.
+    """
     named: dict[str, tuple[Atom, ...]] = {}
     mixed = counted = False
     for model in models:

@@ -44,7 +44,7 @@ def quick_row(poly: Poly, op: str, nonnegative: Collection[str]) -> Truth:
     poly = scaled_to_integers(poly)
     if not poly.has_terms:
         return _pseudo_boolean(poly, op)
-    sizes = {(monomial[1], abs(poly[monomial])) for monomial in guarded}
+    sizes = {(monomial[1], abs(int(poly[monomial]))) for monomial in guarded}
     if op == "=" or len(sizes) > 1 or len(guarded) > _MOST_SWITCHES:
         return plain_row(poly, op)
     ((terms, size),) = sizes
@@ -69,7 +69,7 @@ def _pseudo_boolean(poly: Poly, op: str) -> Truth:
     for (guard, _), factor in poly.items():
         if guard:
             switch = all_of(guard)
-            weighted.append((int(abs(factor)), switch if factor > 0 else negate(switch)))
+            weighted.append((abs(int(factor)), switch if factor > 0 else negate(switch)))
             bound -= int(min(factor, 0))
     enough = at_least(weighted, bound)
     if op == ">=":

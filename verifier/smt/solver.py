@@ -118,7 +118,9 @@ class Solver:
         return [t for t in assuming if t is not True and self._selectors[t].get_id() in blamed]
 
     def minimal_core(self, assuming: Sequence[Truth], fixed: Sequence[Truth] = ()) -> list[Truth]:
-        """After a failed check: a part of `assuming` that fails with `fixed`, and no part of which does."""
+        """After a failed check: a part of `assuming` that fails with `fixed`, and no part of
+        which does.
+        """
         needed: list[Truth] = []
         rest = self.core(list(dict.fromkeys(assuming)))
         while rest:

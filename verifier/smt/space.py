@@ -51,6 +51,10 @@ class Shape:
     words: tuple[Atom, ...] = (1,)
 
 
+def forget_rows() -> None:
+    _ROWS.clear()
+
+
 def lifted(value: Value) -> Value:
     return Maybe.of(value) if isinstance(value, Members) else value
 
@@ -246,13 +250,16 @@ class Side(Symbolic):
         )
         if identity and alone and len(rows) <= _MOST_KEPT:
             if len(_ROWS) > _MOST_KEPT:
-                _ROWS.clear()
+                forget_rows()
             _ROWS[identity] = rows
         return rows
 
     @cached_property
     def signature(self) -> str:
-        """All that the rows of a statement depend on. Sampled data does not come again, so it has none."""
+        """All that the rows of a statement depend on.
+
+        Sampled data does not come again, so it has none.
+        """
         if self.space.pinned:
             return ""
         script, declared = self.script, list(map(fingerprint, self.model.quantities.values()))

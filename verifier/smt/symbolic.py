@@ -40,7 +40,10 @@ Case = tuple[Key, Env, Guard]
 
 
 class Symbolic:
-    """`tables` hold the inputs and decisions. `path` is the condition for reaching an expression."""
+    """`tables` hold the inputs and decisions.
+
+    `path` is the condition for reaching an expression.
+    """
 
     def __init__(self, model: Model, script: Script, tables: Data) -> None:
         self.model, self.script, self.tables = model, script, tables

@@ -18,7 +18,10 @@ _Context = tuple[n.Binder | n.Expr, ...]  # the binders and conditions on the wa
 
 @dataclass(frozen=True)
 class Probe:
-    """`claim` has one row for each time that `ref` is read. `model` is what can be assumed there."""
+    """`claim` has one row for each time that `ref` is read.
+
+    `model` is what can be assumed there.
+    """
 
     statement: n.Declaration
     ref: n.Ref

@@ -26,7 +26,9 @@ from verifier.tree.values import INFINITY, Number, is_whole
 
 @dataclass(slots=True)
 class Domain:
-    """The value (each member, for a set) is in all of `among`, and `value op bound` for all bounds."""
+    """The value (each member, for a set) is in all of `among`, and `value op bound` for all
+    bounds.
+    """
 
     integer: bool = False
     symbolic: bool = False

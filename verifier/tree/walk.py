@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from functools import cache
 from hashlib import blake2b
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from verifier.tree.nodes import Binder, Declaration, Expr, Fold, Logic, Node, Ref
 
@@ -12,14 +12,14 @@ N = TypeVar("N", bound=Node)
 
 
 @cache
-def slots(kind: type[Node]) -> tuple[str, ...]:
+def slots(kind: Any) -> tuple[str, ...]:
     """The fields that take part in equality, in source order."""
     return tuple(field.name for field in fields(kind) if field.compare)
 
 
 def children(node: Node) -> list[Node]:
     found: list[Node] = []
-    for name in slots(type(node)):
+    for name in slots(cast(Any, type(node))):
         value = getattr(node, name)
         if isinstance(value, Node):
             found.append(value)
@@ -47,7 +47,7 @@ def depth(node: Node) -> int:
 def map_children(node: N, change: Callable[[Any], Node]) -> N:
     """The node with `change` applied to each child; the same object if no child changes."""
     changed: dict[str, Any] = {}
-    for name in slots(type(node)):
+    for name in slots(cast(Any, type(node))):
         old = getattr(node, name)
         if isinstance(old, Node):
             if (new := change(old)) is not old:
@@ -109,7 +109,10 @@ def digest(text: str) -> str:
 
 
 def scoped(node: Node, scope: tuple[Binder, ...] = ()) -> Iterator[tuple[Node, tuple[Binder, ...]]]:
-    """Every node with the binders around it, outermost first. The sets of bare binders are skipped."""
+    """Every node with the binders around it, outermost first.
+
+    The sets of bare binders are skipped.
+    """
     yield node, scope
     if isinstance(node, Binder):
         for part in (*node.pattern, None if node.bare else node.over):
