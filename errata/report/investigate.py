@@ -9,7 +9,7 @@ from errata.report.case import Case, Remark
 from errata.report.erratum import Collector, Erratum, equation_label, prose_for
 from errata.report.remarks import Answer, answer, work_for
 from errata.report.steps import Layers, Step, read_layers, steps_of
-from verifier.findings import InputError, Result, Solved
+from verifier.findings import InputError, Result, Solved, did_you_mean
 from verifier.jobs import plans
 from verifier.jobs.job import Job
 from verifier.jobs.run import Progress, run_jobs
@@ -62,6 +62,7 @@ def investigate(case: Case, options: Options, progress: Progress | None = None) 
     everything = [read_layers(case, subject) for subject in case.model]
     fixed = [(layers, batch.add(_fixed_work(layers.fixed, options))) for layers in everything]
     usable = [layers for layers in everything if _well_formed(layers.fixed)]
+    _check_sizes(case, options, everything)
     shared: dict[object, list[Step]] = {}
     for step in (step for layers in usable for step in steps_of(layers)):
         shared.setdefault(step.identity, []).append(step)
@@ -93,6 +94,12 @@ def investigate(case: Case, options: Options, progress: Progress | None = None) 
         for names, ours, theirs in runs
     ]
     return report
+
+
+def _check_sizes(case: Case, options: Options, everything: list[Layers]) -> None:
+    known = {d.name for layers in everything for d in layers.fixed.inputs}
+    for name in sorted(options.sizes.keys() - known):
+        raise case.error(f"{name} is not a size of any model", name, did_you_mean(name, known))
 
 
 def _fixed_work(model: Model, options: Options) -> plans.Work:

@@ -71,7 +71,7 @@ def test_sarif(command):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["lint", "nowhere.symplex"], "cannot read"),
+        (["audit", "nowhere.symplex"], "cannot read"),
         (["verify", MODELS / "expect" / "names.symplex"], "unexpected"),
         (["verify", LOTS, "--size", "X=3"], "not a size"),
         (["verify", LOTS, "--size", "T"], "NAME=VALUE"),

@@ -10,9 +10,8 @@ from tests.support.glpk import glpsol
 from tests.support.helpers import needs
 from verifier import InputError, Options, lint, load
 from verifier.api import instance
-from verifier.clock import Clock
+from verifier.milp.backend import solve_matrix
 from verifier.milp.ground import ground
-from verifier.search.optimum import estimate
 
 EXAMPLES = sorted(Path("/usr/share/doc/glpk-utils/examples").glob("*.mod"))
 REFUSED = {
@@ -47,6 +46,5 @@ def test_example_agrees_with_glpsol(path, tmp_path):
     assert matrix.row_count + len(model.of_kind("minimize", "maximize")) == rows
     assert len(model.of_kind("minimize", "maximize")) > 1 or matrix.used().sum() == columns
     if rows < 2000 and isinstance(expected := glpsol("-m", path, seconds=1), float):
-        assert estimate(model, data, Clock(120)).objective == pytest.approx(
-            expected, rel=1e-6, abs=1e-5
-        )
+        answer = solve_matrix(matrix, "HiGHS", 60)
+        assert answer.objective == pytest.approx(expected, rel=1e-6, abs=1e-5)

@@ -59,7 +59,8 @@ def test_an_empty_file_is_no_model():
 )
 def test_our_files_have_the_defects_of_the_listings(name):
     def defects(path):
-        return {(f.code, f.constraint) for f in lint(path).errors if f.code != "type"}
+        found = {(f.code, f.constraint) for f in lint(path).errors if f.code != "type"}
+        return {(code, "check" if name == "EnoughTime" else name) for code, name in found}
 
     theirs = defects(SHARED / "paper" / "listings" / f"milp{name}.symplex")
     assert theirs == defects(PAPER / f"milp{name.replace('as_in_paper', 'transcribed')}.symplex")

@@ -43,10 +43,15 @@ def test_two_faulty_constraints_are_repaired_one_after_the_other():
 
 
 def test_claims_alone_do_not_let_an_over_tight_repair_win():
-    best = repair(symplex(LOTS.replace("make[t] <= cap", "make[t] >= cap")), None, OPTIONS).repairs[
-        0
-    ]
-    assert forms(best.model) == forms(symplex(LOTS))
+    wrong, claim = (
+        LOTS.replace("make[t] <= cap", "make[t] >= cap"),
+        "claim Fits[t] is make[t] <= cap",
+    )
+    assert forms(repair(symplex(wrong + claim), None, OPTIONS).repairs[0].model) == forms(
+        symplex(LOTS)
+    )
+    (finding,) = repair(symplex(wrong), None, OPTIONS).findings  # no claim speaks of the capacity
+    assert any("make[t] <= cap * setup[t]" in note for note in finding.notes)
     fixed = paper("milp3_fixed")
     best = repair(put_back(fixed, paper("milp3_transcribed"), "EQ_15"), None, OPTIONS).repairs[0]
     assert forms(best.model) == forms(fixed)
@@ -57,7 +62,7 @@ def test_the_reference_may_be_another_formulation():
         load(GALLERY / "sequencing" / name)
         for name in ("slip_wrong_duration_index.mod", "sound_positions.mod")
     )
-    best = repair(slip, other, Options(max_size=2, samples=40, time_limit=400)).repairs[0]
+    best = repair(slip, other, Options(max_size=3, samples=40, time_limit=60)).repairs[0]
     assert forms(best.model) == forms(load(GALLERY / "sequencing" / "reference.mod"))
 
 

@@ -66,7 +66,10 @@ def explain(model: Model, data: Data, clock: Clock) -> Result:
     if status not in ("infeasible", "unbounded"):
         return result
     finding = Finding(
-        status, "error", f"the instance is {status}", (model.objective or model.decisions[0]).span
+        status,
+        "error",
+        f"the instance is {status}",
+        (model.objective or model.declarations[0]).span,
     )
     unexplained = Check(EXPLAINED, "unknown", detail="the check was stopped")
     clock.report(result + Result((finding,), (unexplained,)))

@@ -50,7 +50,8 @@ class Draft:
             Change(self.origin.declarations[at], self.statements[at], self.edits[at])
             for at in sorted(self.edits)
         )
-        return Repair(self.model, tuple(changes), checks, caveat)
+        own = filter(None, self.statements[: len(self.origin.declarations)])
+        return Repair(self.origin.having(own), tuple(changes), checks, caveat)
 
 
 class Variants:

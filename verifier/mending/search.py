@@ -1,8 +1,10 @@
 """The search for the smallest edits that pass."""
 
+import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 from verifier.algebra import Algebra
 from verifier.clock import Clock
@@ -13,6 +15,7 @@ from verifier.mending.judge import Judge
 from verifier.mending.obvious import obvious_repairs
 from verifier.mending.soundness import Soundness
 from verifier.options import Options
+from verifier.printing.source import print_declaration
 from verifier.static.findings import well_formed_part
 from verifier.tree.model import Model
 from verifier.tree.nodes import OBJECTIVES, Declaration, Node, Ref
@@ -38,6 +41,26 @@ def rediscover(model: Model, fixed: Model, options: Options, clock: Clock) -> Re
     return Search(model, fixed, options, clock, wanted=1, trusted=True).result()
 
 
+def _borrowed(model: Model, reference: Model) -> list[Declaration]:
+    """The reference's checks on the model's data, and its claims if the model has none of its
+    own.
+    """
+    ours = {name for name, d in model.quantities.items() if reference.quantities.get(name) == d}
+    kinds = (
+        ("check",) if model.claims or model.decisions != reference.decisions else ("check", "claim")
+    )
+    return [
+        d
+        for d in reference.of_kind(*kinds)
+        if d not in model.declarations and reference.reach(d) <= ours
+    ]
+
+
+def _bulk(statement: Declaration | None) -> float:
+    """Of two repairs with as many edits the plainer comes first, and a dropped constraint last."""
+    return sum(1 for _ in walk(statement)) if statement else math.inf
+
+
 def _leaves(statement: Declaration) -> set[Node]:
     return {node for node in walk(statement.formula) if isinstance(node, Ref) and node.subs}
 
@@ -57,8 +80,10 @@ class Search:
         self.clock, self.reference, self.wanted, self.trusted = clock, reference, wanted, trusted
         mended, edits = obvious_repairs(model)
         self.start = Draft(model, mended.declarations, edits)
-        if reference and not model.claims and reference.quantities == mended.quantities:
-            self.start = replace(self.start, statements=(*mended.declarations, *reference.claims))
+        if reference:
+            self.start = replace(
+                self.start, statements=(*mended.declarations, *_borrowed(mended, reference))
+            )
         self.judge = Judge(well_formed_part(mended)[1], reference, options, clock)
         self.editor, self.algebra, self.soundness = (
             Editor(mended),
@@ -67,6 +92,7 @@ class Search:
         )
         self.repairs: list[Repair] = []
         self.fallbacks: list[Repair] = []
+        self.too_tight: list[Draft] = []
         self.tried: set[object] = set()
         self.tries = _FURTHER_TRIES
 
@@ -82,16 +108,22 @@ class Search:
             detail = stopped or "a candidate was not refuted, but its checks did not finish"
             return Result(checks=(Check(FOUND, "unknown", {}, self.clock.used, detail=detail),))
         message = f"the search found no repair with up to {MOST_EDITS} edits in a statement"
+        hint = "`lint`, `verify` and `compare` show what fails"
         return Result(
-            (
-                Finding(
-                    "no-repair",
-                    "error",
-                    message,
-                    hint="`lint`, `verify` and `compare` show what fails",
-                ),
-            )
+            (Finding("no-repair", "error", message, hint=hint, notes=tuple(self.near_misses())),)
         )
+
+    def near_misses(self) -> Iterator[str]:
+        """They may be right where the claims say less than the model should."""
+        with suppress(Inconclusive):
+            passing = (
+                v
+                for v in self.too_tight
+                if self.judge.screen(v.model) and self.judge.verify(v.model)
+            )
+            for variant in islice(passing, _MOST_REPAIRS):
+                text = print_declaration(variant.latest, variant.model) if variant.latest else ""
+                yield f"this meets the claims, but cuts away solutions that do too: {text}"
 
     def found(self) -> Result:
         proven = [
@@ -101,7 +133,7 @@ class Search:
         ]
         if not proven:
             return Result()
-        proven.sort(key=lambda r: (r.size, any(change.new is None for change in r.changes)))
+        proven.sort(key=lambda r: (r.size, sum(_bulk(change.new) for change in r.changes)))
         detail = (
             f"with {proven[0].size} edit(s)" if proven[0].changes else "the model passes as it is"
         )
@@ -216,7 +248,7 @@ class Search:
         for batch in batches:
             hopeful = [variant for variant in batch if not judge.admits_bad(variant.model)]
             for variant in sorted(
-                hopeful, key=lambda v: (not self.is_reference(v), v.latest is None)
+                hopeful, key=lambda v: (not self.is_reference(v), _bulk(v.latest))
             ):
                 if not self.is_reference(variant) and judge.distance(variant.model):
                     waiting.append(variant)
@@ -240,7 +272,9 @@ class Search:
             return
         self.tried.add(form)
         caveat = "" if self.reference else self.soundness.caveat(draft, variant, ill)
-        if caveat is not None and not (caveat and len(self.fallbacks) >= self.wanted):
+        if caveat is None and variant.latest and variant.spent[variant.at] == 1:
+            self.too_tight.append(variant)
+        elif caveat is not None and not (caveat and len(self.fallbacks) >= self.wanted):
             self.tries -= bool(self.repairs)
             self.accept(variant, caveat)
 

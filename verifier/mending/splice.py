@@ -27,7 +27,7 @@ def repaired_source(repair: Repair, model: Model, output: Path) -> Source:
             "unsupported",
             "a repair cannot be written into an .lp or .mps file; make the edit shown",
         )
-    wanted = [d for d in repair.model.declarations if d.kind != "claim" or d in model.claims]
+
     for whole in (False, True):  # the small patches are checked by reading the result
         patches = [
             patch for change in repair.changes for patch in _patches(change, model, source, whole)
@@ -36,7 +36,7 @@ def repaired_source(repair: Repair, model: Model, output: Path) -> Source:
         for start, end, new in sorted(reversed(patches), key=lambda patch: patch[0], reverse=True):
             text = text[:start] + new + text[end:]
         reread = parse_model(replace(source, text=text))
-        if list(reread.declarations) == wanted and not any(d.faults for d in reread.declarations):
+        if reread == repair.model and not any(d.faults for d in reread.declarations):
             break
     return replace(
         source, name=str(output), text=_rebased(text, Path(model.name).parent, output.parent)

@@ -1,8 +1,8 @@
 """Hypothesis: a strategy for a model's instances, and the search for a smallest failing one."""
 
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 from hypothesis import HealthCheck, Phase, Verbosity, assume, configuration, given, seed, settings
@@ -17,7 +17,8 @@ from verifier.tree.values import Data
 
 Instance = tuple[Shape, Data]
 _DRAWS_PER_SAMPLE = 4  # many draws give an instance that was tried before
-_SHRINKING_TRIES = 150  # further instances after the first failing one
+_SMALLER_SHAPES, _SMALLER_TRIES = 4, 60
+_SHRINKING_TRIES = 100  # further instances after the first failing one
 
 
 @cache
@@ -25,10 +26,10 @@ def _below(count: int) -> st.SearchStrategy[int]:
     return st.integers(0, count - 1)
 
 
-def strategy(sampler: Sampler) -> st.SearchStrategy[Instance]:
+def strategy(sampler: Sampler, shapes: Sequence[Shape] = ()) -> st.SearchStrategy[Instance]:
     @st.composite
     def instances(draw: st.DrawFn) -> Instance:
-        drawn = sampler.draw(lambda count: draw(_below(count)))
+        drawn = sampler.draw(lambda count: draw(_below(count)), shapes)
         assume(drawn is not None)
         assert drawn is not None
         return drawn
@@ -68,7 +69,26 @@ def try_instances(
 
     An instance for which it is None does not count.
     """
-    trial, known = Trial(), dict[str, bool | None]()
+    known: dict[str, bool | None] = {}
+    trial = _run(strategy(sampler), fails, options, known)
+    # A smaller size shifts all later draws, so Hypothesis can hardly shrink it.
+    while trial.failing and (smaller := sampler.shapes[: sampler.shapes.index(trial.failing[0])]):
+        fewer = replace(options, samples=_SMALLER_TRIES)
+        if not (
+            again := _run(strategy(sampler, smaller[-_SMALLER_SHAPES:]), fails, fewer, known)
+        ).failing:
+            break
+        trial.failing = again.failing
+    return trial
+
+
+def _run(
+    drawn: st.SearchStrategy[Instance],
+    fails: Callable[[Data], bool | None],
+    options: Options,
+    known: dict[str, bool | None],
+) -> Trial:
+    trial, before = Trial(), len(known)
 
     @seed(options.seed)
     @settings(
@@ -82,10 +102,10 @@ def try_instances(
         report_multiple_bugs=False,
         verbosity=Verbosity.quiet,
     )
-    @given(strategy(sampler))
+    @given(drawn)
     def holds(instance: Instance) -> None:
         if (text := repr(instance[1])) not in known:
-            if len(known) >= trial.count + _SHRINKING_TRIES or (
+            if len(known) - before >= trial.count + _SHRINKING_TRIES or (
                 not trial.failing and trial.count >= options.samples
             ):
                 raise _Stop

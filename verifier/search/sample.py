@@ -63,11 +63,12 @@ class Sampler:
         self._order = [(model, inputs_in_order(model)) for model in models]
         self._menders: dict[str, tuple[Space, Solver] | None] = {}
 
-    def draw(self, choose: Choose) -> tuple[Shape, Data] | None:
+    def draw(self, choose: Choose, shapes: Sequence[Shape] = ()) -> tuple[Shape, Data] | None:
         """An instance of all the models. If a shape has none, one of the next few is taken."""
-        first = pick(choose, len(self.shapes))
-        for position in range(first, first + min(len(self.shapes), 20)):
-            shape = self.shapes[position % len(self.shapes)]
+        shapes = shapes or self.shapes
+        first = pick(choose, len(shapes))
+        for position in range(first, first + min(len(shapes), 20)):
+            shape = shapes[position % len(shapes)]
             if (
                 self._menders.get(repr(shape), True)
                 and (data := self.draw_for(shape, choose)) is not None

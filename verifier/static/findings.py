@@ -20,7 +20,7 @@ def static_findings(model: Model) -> list[Finding]:
         found.append(
             Finding(
                 "no-decision",
-                "error",
+                "warning" if model.quantities else "error",
                 "the model declares no decision: is the file empty or cut off?",
                 start,
             )

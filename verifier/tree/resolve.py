@@ -50,7 +50,7 @@ def resolve(model: Model) -> Model:
 
 
 def words_of(model: Model) -> set[str]:
-    """The names that Symplex set literals such as `{Human, Robot}` introduce as members."""
+    """The names that Symplex set literals such as `{Red, Green}` introduce as members."""
     if model.language != "symplex":
         return set()
     taken = {d.name for d in model.of_kind("input", "local", "decision", "index")}
