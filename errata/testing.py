@@ -19,7 +19,7 @@ from verifier.options import Options
 from verifier.pairing import paired
 from verifier.reading.json_data import data_to_json
 from verifier.search.fuzz import strategy, try_instances
-from verifier.search.optimum import agree, certified, estimate
+from verifier.search.optimum import agree, certified, estimates
 from verifier.search.sample import Sampler
 from verifier.search.shapes import plan_for
 from verifier.static.findings import require_well_formed
@@ -89,7 +89,7 @@ def assert_implements(
         except Exception as error:
             verdicts[repr(data)] = error
             return True
-        if agree(estimate(built, {}, clock), estimate(model, data, clock)):
+        if agree(*estimates((built, model), data, clock)):
             return False
         try:
             ours, theirs = certified(built, {}, clock), certified(model, data, clock)

@@ -15,20 +15,17 @@ from pathlib import Path
 from tests.benchmarks.baselines import mip_by_hand, z3_by_hand
 from tests.support.helpers import COMMAND, PAPER, paper, put_back
 from verifier import Options, load
-from verifier.checks.claims import search_claim
 from verifier.checks.equivalence import estimates_differ
+from verifier.checks.necessity import Implications
 from verifier.clock import Clock
 from verifier.printing.data import data_section
 from verifier.printing.source import print_model
 from verifier.reading.json_data import data_to_json
-from verifier.reading.layers import read_symplex
 from verifier.search.fuzz import keep_files_apart, try_instances
 from verifier.search.sample import Sampler
 from verifier.search.shapes import plan_for
 from verifier.smt import space
 from verifier.smt.solver import start_afresh
-from verifier.tree.rewrite import as_claim
-from verifier.tree.source import Source
 
 BASELINES = Path(__file__).parent / "baselines"
 FIXED = paper("milp3_fixed")
@@ -45,9 +42,9 @@ def process(*command, status=0):
     return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
-def timed(function):
+def timed(function, *arguments):
     started = time.perf_counter()
-    function()
+    function(*arguments)
     return time.perf_counter() - started
 
 
@@ -79,24 +76,23 @@ def refute(folder):
 
 
 def implied(_folder):
-    model = read_symplex(Source("sizes", "check I = 6\ncheck J = 3"), FIXED)
-    claim = as_claim(paper("milp1_fixed").statement("EQ_4"))
+    """We first try the sizes up to 2 × 2, which tell us the constraints that matter."""
+    model = FIXED.adding(cut := paper("milp1_fixed").statement("EQ_4"))
+    every = [(tasks, stations) for tasks in range(1, 7) for stations in range(1, 4)]
 
-    def ours():
+    def ours(sizes):
         start_afresh()
         space.forget_rows()
-        assert search_claim(model, claim, Options(), Clock(600)).check("", Clock(1)).scope == {
-            "I": 6,
-            "J": 3,
-        }
+        shapes = [(0, space.Shape({"I": tasks, "J": stations})) for tasks, stations in sizes]
+        assert Implications(model, Options(), Clock(600)).search(cut, shapes)[0].clear
 
-    def theirs():
-        assert str(z3_by_hand.implied(6, 3)) == "unsat"
+    def theirs(sizes):
+        assert {str(z3_by_hand.implied(*each)) for each in sizes} == {"unsat"}
 
-    line(
-        "prove (4) at 6 × 3, against z3 by hand",
-        *side_by_side(lambda: timed(ours), lambda: timed(theirs)),
-    )
+    first = [(1, 1), (1, 2), (2, 1), (2, 2)]
+    times = side_by_side(lambda: timed(ours, [*first, (6, 3)]), lambda: timed(theirs, [(6, 3)]))
+    line("prove (4) at 6 × 3, against z3 by hand", *times)
+    line("the same at every size up to 6 × 3", timed(ours, every), timed(theirs, every))
 
 
 def sampled(_folder):

@@ -14,11 +14,11 @@ from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows, infeasibility, objective_value
 from verifier.milp.ground import ground
 from verifier.reading.json_data import data_from_json
-from verifier.search.optimum import estimate
+from verifier.search.optimum import Estimator
 from verifier.search.refine import Refinement
 from verifier.smt.solver import Solver
 from verifier.smt.space import Shape, Side, Space
-from verifier.smt.symmetry import orderings
+from verifier.smt.symmetry import symmetry_breakers
 
 HEAD = """
 input n in {1, 2, ...}
@@ -103,7 +103,7 @@ def test_refinement_finds_a_difference_exactly_when_enumeration_does(first, seco
 @settings(max_examples=150)
 @given(models(), st.sampled_from(list(all_data())))
 def test_python_mip_finds_the_optimum_of_enumeration(model, data):
-    answer, expected = estimate(model, data, Clock(60)), least(model, data)
+    answer, expected = Estimator(data)(model, Clock(60)), least(model, data)
     assert answer.status == ("infeasible" if expected is None else "optimal")
     assert expected is None or abs(answer.objective - expected) < 1e-6
 
@@ -138,7 +138,7 @@ def ordered_query(extra):
     model = symplex(SYMMETRIC + extra)
     ours = Side(Space([model], Shape({"n": 3})), model)
     query = [*ours.feasible(), ours.violated(model.claims[0])]
-    return Solver(ours.script, Clock(60), query), orderings(ours, query)
+    return Solver(ours.script, Clock(60), query), symmetry_breakers(ours, model.claims[0], query)
 
 
 @given(
@@ -152,9 +152,10 @@ def ordered_query(extra):
     )
 )
 def test_breaking_symmetry_keeps_the_verdict(claim):
-    solver, order = ordered_query(f"claim c[i] is {claim}")
-    assert len(order) == 2
-    assert solver.check(order) == solver.check()
+    for text, count in ((f"claim c[i] is {claim}", 1), (f"claim c is forall[i]: {claim}", 2)):
+        solver, breakers = ordered_query(text)
+        assert len(breakers) == count
+        assert solver.check(breakers) == solver.check()
 
 
 def test_no_symmetry_is_broken_where_there_is_none():

@@ -20,7 +20,7 @@ from verifier.findings import (
 )
 from verifier.options import Options
 from verifier.printing.explain import violation
-from verifier.search.optimum import agree, certified, estimate
+from verifier.search.optimum import agree, certified, estimates
 from verifier.search.refine import Patience, Refinement
 from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.space import Space
@@ -126,7 +126,7 @@ def _by_refinement(
 def estimates_differ(model: Model, reference: Model, data: Data, clock: Clock) -> bool | None:
     """None where a model has no value on the data, which `lint` reports."""
     try:
-        answers = [estimate(each, restricted(each, data), clock) for each in (model, reference)]
+        answers = estimates((model, reference), data, clock)
     except InputError:
         return None
     clock.left()

@@ -1,6 +1,6 @@
 """Constraints that never bind, that others imply, or that are only bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from verifier.algebra import big_m
@@ -12,7 +12,7 @@ from verifier.printing.explain import pretty
 from verifier.search.solutions import claim_witness, example
 from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.solver import Solver
-from verifier.smt.space import Side, Space
+from verifier.smt.space import Shape, Side, Space
 from verifier.smt.symmetry import decide
 from verifier.smt.terms import Truth, all_of, negate
 from verifier.static.bounds import bounded_decision
@@ -27,7 +27,7 @@ def check_necessity(
     model: Model, constraints: Sequence[Declaration], options: Options, clock: Clock
 ) -> Result:
     """Several constraints share the encoding, which pays on a large instance."""
-    search, result = _Implications(model, options, clock), Result()
+    search, result = Implications(model, options, clock), Result()
     for position, constraint in enumerate(constraints):
         if position and clock.used >= clock.seconds:
             name = f"the other {len(constraints) - position} constraints are needed"
@@ -40,7 +40,7 @@ def check_necessity(
 
 def check_implied(model: Model, constraint: Declaration, options: Options, clock: Clock) -> Result:
     """As `check_necessity`, for one who expects the constraint to be implied."""
-    result = _Implications(model, options, clock).judge(constraint)
+    result = Implications(model, options, clock).judge(constraint)
     if (check := result.checks[0]).verdict == "holds" and not result.findings:
         return Result(
             checks=(Check(f"{constraint.name} is implied", "refuted", check.scope, check.seconds),)
@@ -48,44 +48,55 @@ def check_implied(model: Model, constraint: Declaration, options: Options, clock
     return result
 
 
-class _Implications:
+class Implications:
     def __init__(self, model: Model, options: Options, clock: Clock) -> None:
         self.model, self.options, self.clock = model, options, clock
-        self.latest: tuple[object, Side, Solver, dict[str, Truth]] | None = None
+        self.latest: tuple[object, Side, Solver] | None = None
+        self.families: dict[str, Truth] = {}
 
-    def encoded(self, space: Space) -> tuple[Side, Solver, dict[str, Truth]]:
+    def encoded(self, space: Space) -> tuple[Side, Solver]:
         if not self.latest or self.latest[0] != (space.shape, space.pinned):
-            side = Side(space, self.model)
-            families = {c.name: all_of(side.rows(c).values()) for c in self.model.constraints}
+            side, self.families = Side(space, self.model), {}
             self.latest = (
                 (space.shape, space.pinned),
                 side,
                 Solver(space.script, self.clock, side.bounds),
-                families,
             )
         return self.latest[1:]
 
-    def search(self, constraint: Declaration) -> tuple[Outcome, list[str]]:
+    def family(self, side: Side, constraint: Declaration) -> Truth:
+        if constraint.name not in self.families:
+            self.families[constraint.name] = all_of(side.rows(constraint).values())
+        return self.families[constraint.name]
+
+    def search(
+        self, constraint: Declaration, shapes: Iterable[tuple[int, Shape]] | None = None
+    ) -> tuple[Outcome, list[str]]:
         """A solution that only this constraint excludes, or else the constraints that imply it."""
         claim = as_claim(constraint)
         rest = claiming(self.model.without(constraint), claim)
         causes: list[str] = []
 
         def attempt(space: Space) -> Witness | None:
-            side, solver, families = self.encoded(space)
-            if (violated := negate(families[constraint.name])) is False:
+            side, solver = self.encoded(space)
+            if (violated := negate(self.family(side, constraint))) is False:
                 return None
-            known = [violated, *(families[name] for name in causes)]
-            if not decide(side, solver, known):
+            known = [
+                violated,
+                *(self.family(side, c) for c in rest.constraints if c.name in causes),
+            ]
+            if not decide(side, solver, constraint, known):
                 return None
-            others = {families[c.name]: c.name for c in rest.constraints if c.name not in causes}
+            others = {
+                self.family(side, c): c.name for c in rest.constraints if c.name not in causes
+            }
             if solver.check([*known, *others]):
                 return claim_witness(rest, claim, *example(side, solver, polish=False))
             causes.extend(others[family] for family in solver.minimal_core(list(others), known))
             return None
 
         return Sweep([self.model], self.options, self.clock, f"{constraint.name} is needed").run(
-            attempt
+            attempt, shapes
         ), causes
 
     def fewest(self, constraint: Declaration, causes: list[str]) -> list[str]:

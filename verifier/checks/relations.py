@@ -18,7 +18,7 @@ from verifier.findings import (
 from verifier.milp.backend import Answer
 from verifier.milp.ground import ground
 from verifier.options import Options
-from verifier.search.optimum import agree, confirmed_infeasible, estimate
+from verifier.search.optimum import agree, confirmed_infeasible, estimates
 from verifier.search.refine import Patience, Refinement, shared_decisions
 from verifier.search.sweep import Outcome, Sweep
 from verifier.smt.space import Space
@@ -107,9 +107,7 @@ def check_relaxations(model: Model, reference: Model, options: Options, clock: C
     def weaker(side: int, data: Data) -> Witness | bool:
         try:
             if (text := repr(data)) not in answers:
-                answers[text] = [
-                    estimate(each, restricted(each, data), clock) for each in (ours, theirs)
-                ]
+                answers[text] = estimates((ours, theirs), data, clock)
         except InputError:
             return False
         bounds = [_strength(answer, model.sign) for answer in answers[text]]

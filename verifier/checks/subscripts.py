@@ -8,8 +8,9 @@ from itertools import chain
 from verifier.clock import Clock
 from verifier.exact.admit import admit
 from verifier.exact.evaluate import Evaluator
-from verifier.exact.replay import broken_rows
-from verifier.findings import Finding, InputError, Result, Witness, listed, show_sizes
+from verifier.exact.replay import ReplayFailed, replay
+from verifier.findings import Finding, Inconclusive, InputError, Result, Witness, listed, show_sizes
+from verifier.milp.compile import NO_VALUE, Compiler
 from verifier.options import Options
 from verifier.printing.source import print_expr
 from verifier.search.polish import polished, wishing
@@ -23,7 +24,7 @@ from verifier.tree.kinds import Kind, Kinds
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Range, Ref, Sym
 from verifier.tree.rewrite import sliced
-from verifier.tree.values import Data, label
+from verifier.tree.values import Data, Value, label
 
 _BEYOND_SECONDS = 3.0
 
@@ -69,14 +70,25 @@ def _own_data(model: Model) -> Data | None:
 
 
 def _breaking_row(probe: Probe, model: Model, data: Data) -> Witness | None:
-    with suppress(InputError):
-        for row in broken_rows(Evaluator(model, data), [probe.claim]):
-            return Witness("subscript", model.adding(probe.claim), data, row=row)
+    """On concrete data, with the grounder's closures, which are quick. The replay confirms it."""
+    compiler, env = Compiler(model, data), dict[str, Value]()
+    with suppress(InputError, ReplayFailed, *NO_VALUE):
+        loop, scope = compiler.loop(probe.claim.binders, frozenset())
+        exists = compiler.value(probe.claim.formula, scope)
+        for key in (key for key in loop(env) if not exists(env)):
+            replay(
+                witness := Witness(
+                    "subscript", model.adding(probe.claim), data, row=(probe.claim.name, key)
+                )
+            )
+            return witness
     return None
 
 
 def _search(probe: Probe, model: Model, options: Options, clock: Clock) -> Outcome:
     def attempt(space: Space) -> Witness | None:
+        if not model.inputs:
+            return _breaking_row(probe, model, {})
         view = Symbolic(model, space.script, space.tables)
         rows = view.each(probe.claim.binders, {}, ())
         fails = any_of(
@@ -84,9 +96,10 @@ def _search(probe: Probe, model: Model, options: Options, clock: Clock) -> Outco
         )
         if fails is False or not (solver := Solver(space.script, sweep.clock, [fails])).check():
             return None
-        return _breaking_row(
-            probe, model, space.data(polished(space, wishing(solver), solver.assignment()))
-        )
+        data = space.data(polished(space, wishing(solver), solver.assignment()))
+        if witness := _breaking_row(probe, model, data):
+            return witness
+        raise Inconclusive("z3's counterexample did not replay")
 
     sweep = Sweep([model.adding(probe.claim)], options, clock)
     outcome = sweep.run(attempt)

@@ -8,13 +8,12 @@ from verifier.checks.conflicts import check_feasible
 from verifier.checks.equivalence import SAME_OPTIMUM, difference_on, search_optimum
 from verifier.checks.subscripts import check_subscripts
 from verifier.clock import Clock
-from verifier.exact.admit import restricted
 from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows
 from verifier.findings import Check, Inconclusive, InputError, Witness
 from verifier.mending.trials import Point, Trial, screen
 from verifier.options import Options
-from verifier.search.optimum import agree, estimate
+from verifier.search.optimum import agree, estimates
 from verifier.search.sweep import Sweep
 from verifier.static.probes import probes
 from verifier.static.types import Types
@@ -67,9 +66,7 @@ class Judge:
         for data in seeds if self.reference else ():
             assert self.reference
             with suppress(InputError, Inconclusive):
-                ours, theirs = (
-                    estimate(m, restricted(m, data), self.clock) for m in (model, self.reference)
-                )
+                ours, theirs = estimates((model, self.reference), data, self.clock)
                 if agree(ours, theirs):
                     self.trials += [Trial(data, expected=theirs)] * (theirs.status == "optimal")
                 elif (failing := failing + 1) <= _FAILING_SEEDS:

@@ -8,7 +8,7 @@ from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import broken_rows, infeasibility, objective_value
 from verifier.findings import InputError, Solved
 from verifier.milp.backend import Answer
-from verifier.search.optimum import agree, estimate
+from verifier.search.optimum import Estimator, agree
 from verifier.smt.solver import Solver
 from verifier.smt.space import Shape, Side, Space
 from verifier.tree.model import Model
@@ -71,6 +71,9 @@ class Trial:
     expected: Answer | Solved | None = None
     kept: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        self.estimate = Estimator(self.data)
+
     def admits_bad(self, model: Model) -> bool:
         if not self.bad or self.bad.fits(model) is False:
             return False
@@ -87,7 +90,7 @@ class Trial:
             return False
         try:
             if self.expected:
-                return agree(estimate(model, restricted(model, self.data), clock), self.expected)
+                return agree(self.estimate(model, clock), self.expected)
         except InputError:
             return False
         if not self.good or not self.misses_good(model):
@@ -104,7 +107,7 @@ class Trial:
         if self.expected is None or self.expected.status == "infeasible":
             return self.expected is None and self.good is not None and not self.passes(model, clock)
         try:
-            answer = estimate(model, restricted(model, self.data), clock)
+            answer = self.estimate(model, clock)
         except InputError:
             return False
         if answer.objective is None or self.expected.objective is None:

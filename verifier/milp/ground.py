@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -16,42 +18,66 @@ from verifier.tree.domains import domain_of
 from verifier.tree.model import Model
 from verifier.tree.nodes import Add, Between, Bind, Compare, Declaration, Expr, Neg
 from verifier.tree.values import INFINITY, Data, Key
-from verifier.tree.walk import free_names
+from verifier.tree.walk import fingerprint, free_names
 
 _BULK_FROM = 500  # rows; below this NumPy's overhead outweighs what it saves
 _CHUNK = 50_000  # rows at a time, which bounds the memory for temporaries
 
 
 def ground(model: Model, data: Data, bulk_from: int = _BULK_FROM) -> Matrix:
-    compiler = Compiler(model, data)
-    matrix = Matrix(compiler.columns, sign=model.sign)
-    current = None
+    return Grounder(model, data, bulk_from).matrix(model)
+
+
+class Grounder:
+    """One instance, for models with the same quantities. What they share is grounded once."""
+
+    def __init__(self, model: Model, data: Data, bulk_from: int = _BULK_FROM) -> None:
+        self.compiler, self.bulk_from = Compiler(model, data), bulk_from
+        self.columns = Matrix(self.compiler.columns)
+        self.blocks: dict[str, list[Block]] = {}
+        for declaration in (*model.decisions, *model.constraints):
+            with _blaming(declaration):
+                _refuse_oversize(self.compiler, declaration)
+        for decision in model.decisions:
+            with _blaming(decision):
+                _add_columns(self.compiler, decision, self.columns)
+
+    def matrix(self, model: Model) -> Matrix:
+        matrix = replace(self.columns, blocks=[], sign=model.sign)
+        rows = nonzeros = 0
+        for constraint in model.constraints:
+            first, known = len(matrix.blocks), self.blocks.get(fingerprint(constraint))
+            with _blaming(constraint):
+                for block in (
+                    _blocks(self.compiler, constraint, self.bulk_from) if known is None else known
+                ):
+                    matrix.blocks.append(block)
+                    rows, nonzeros = rows + len(block.keys), nonzeros + len(block.values)
+                    if rows > limits.ROWS or nonzeros > limits.NONZEROS:
+                        raise OverflowError(
+                            f"the model passes the limit of {limits.ROWS:,} rows "
+                            f"or {limits.NONZEROS:,} nonzeros"
+                        )
+            self.blocks[fingerprint(constraint)] = matrix.blocks[first:]
+        if objective := model.objective:
+            with _blaming(objective):
+                terms: Terms = {}
+                self.compiler.linear(objective.formula, frozenset())({}, 1.0, terms)
+                matrix.offset = terms.pop(CONSTANT, 0.0)
+                matrix.costs = {column: cost for column, cost in terms.items() if cost}
+                if not all(map(math.isfinite, (matrix.offset, *matrix.costs.values()))):
+                    raise ValueError("a coefficient is infinite")
+        return matrix
+
+
+@contextmanager
+def _blaming(declaration: Declaration) -> Iterator[None]:
     try:
-        for current in (*model.decisions, *model.constraints):
-            _refuse_oversize(compiler, current)
-        for current in model.decisions:
-            _add_columns(compiler, current, matrix)
-        for current in model.constraints:
-            for block in _blocks(compiler, current, bulk_from):
-                matrix.blocks.append(block)
-                if matrix.row_count > limits.ROWS or matrix.nonzeros > limits.NONZEROS:
-                    raise OverflowError(
-                        f"the model passes the limit of {limits.ROWS:,} rows "
-                        f"or {limits.NONZEROS:,} nonzeros"
-                    )
-        if current := model.objective:
-            terms: Terms = {}
-            compiler.linear(current.formula, frozenset())({}, 1.0, terms)
-            matrix.offset = terms.pop(CONSTANT, 0.0)
-            matrix.costs = {column: cost for column, cost in terms.items() if cost}
-            if not all(map(math.isfinite, (matrix.offset, *matrix.costs.values()))):
-                raise ValueError("a coefficient is infinite")
+        yield
     except NO_VALUE as error:
-        assert current is not None
-        raise no_value(error, current) from None
+        raise no_value(error, declaration) from None
     except RecursionError:
         raise refusal("limit", "a definition refers to itself without end, or too deeply") from None
-    return matrix
 
 
 def _refuse_oversize(compiler: Compiler, declaration: Declaration) -> None:

@@ -236,7 +236,8 @@ class _Section:
         self.expect(":")
         members = None
         if [token.text for token in self.tokens[self.at + 1 : self.at + 2]] == [":"]:
-            members = self.data[self.declared(is_set=True).name][()] = Members()
+            listing = self.declared(is_set=True)
+            members = self.data[listing.name][()] = Members()
             self.expect(":")
         params: list[Declaration | None] = []
         while not self.accept(":="):
@@ -249,6 +250,8 @@ class _Section:
             if default is not None:
                 self.data[param.name][ANY_KEY] = default
         lengths = {key_length(param.binders, self.model) for param in params if param}
+        if not lengths and members is not None:
+            lengths = {dimension(Ref(listing.name), self.model)}
         if len(lengths) != 1 or not (length := lengths.pop()):
             raise self.error("the parameters of one table need the same subscripts", back=1)
         while not (self.peek().text == ";" or (self.accept(",") and self.peek().text == ";")):

@@ -1,5 +1,6 @@
 """Parsing one statement at a time, so that a syntax error costs one statement at most."""
 
+import os
 import re
 from dataclasses import replace
 from functools import cache
@@ -63,8 +64,15 @@ class Unreadable(Exception):
 
 @cache
 def _parser(grammar: str) -> Lark:
-    text = (Path(__file__).parent / grammar).read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", propagate_positions=True, maybe_placeholders=True)
+    """Building the tables takes longer than a whole `lint`, so they are kept beside the
+    bytecode.
+    """
+    folder = Path(__file__).parent
+    text, kept = (folder / grammar).read_text(encoding="utf-8"), folder / "__pycache__"
+    tables = os.access(kept, os.W_OK) and str(kept / f"{grammar}.tables")
+    return Lark(
+        text, parser="lalr", propagate_positions=True, maybe_placeholders=True, cache=tables
+    )
 
 
 def operator(token: str) -> str:

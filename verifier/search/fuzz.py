@@ -17,7 +17,7 @@ from verifier.tree.values import Data
 
 Instance = tuple[Shape, Data]
 _DRAWS_PER_SAMPLE = 4  # many draws give an instance that was tried before
-_SMALLER_SHAPES, _SMALLER_TRIES = 4, 60
+_SMALLER_SHAPES, _SMALLER_TRIES = 3, 100
 _SHRINKING_TRIES = 100  # further instances after the first failing one
 
 

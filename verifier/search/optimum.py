@@ -5,7 +5,7 @@ said by two solvers.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,15 +14,23 @@ from verifier.exact.admit import restricted
 from verifier.exact.replay import infeasibility, objective_value
 from verifier.findings import Inconclusive, Solved
 from verifier.milp.backend import Answer, SolverName, solve_matrix
-from verifier.milp.ground import ground
+from verifier.milp.ground import Grounder, ground
 from verifier.milp.matrix import Matrix
 from verifier.smt.solver import Solver, fixing
 from verifier.smt.space import Assignment, Shape, Side, Space
 from verifier.smt.terms import Poly
 from verifier.tree.model import Model
 from verifier.tree.values import Data, Number, tidy
+from verifier.tree.walk import fingerprint
 
 _SOLVERS: tuple[SolverName, ...] = ("CBC", "HiGHS")
+# Solver, share of the remaining time, and most seconds. CBC is the quicker on small instances and
+# HiGHS on hard ones, so CBC gets a short turn first and another only if that was too short.
+_TURNS: tuple[tuple[SolverName, float, float], ...] = (
+    ("CBC", 0.3, 2.0),
+    ("HiGHS", 0.8, math.inf),
+    ("CBC", 0.8, math.inf),
+)
 _SMALL = 20_000  # nonzeros up to which z3 is asked
 _EFFORT = 3_000_000
 
@@ -38,9 +46,23 @@ def agree(first: Answer | Solved, second: Answer | Solved) -> bool:
     return first.status == second.status and close(first.objective, second.objective)
 
 
-def estimate(model: Model, data: Data, clock: Clock) -> Answer:
-    """One solver's word, which is enough to pass over an instance but not to report it."""
-    return solve_matrix(ground(model, data), "CBC", clock.left())
+class Estimator:
+    """One solver's word on an instance, which is enough to pass over it but not to report it."""
+
+    def __init__(self, data: Data) -> None:
+        self.data = data
+        self._grounders: dict[tuple[str, ...], Grounder] = {}
+
+    def __call__(self, model: Model, clock: Clock) -> Answer:
+        frame = tuple(map(fingerprint, model.quantities.values()))
+        if frame not in self._grounders:
+            self._grounders[frame] = Grounder(model, restricted(model, self.data))
+        return solve_matrix(self._grounders[frame].matrix(model), "CBC", clock.left())
+
+
+def estimates(models: Iterable[Model], data: Data, clock: Clock) -> list[Answer]:
+    estimate = Estimator(data)
+    return [estimate(model, clock) for model in models]
 
 
 def certified(model: Model, data: Data, clock: Clock) -> Solved:
@@ -71,19 +93,22 @@ def solve_instance(
     matrix = ground(model, data)
     answers: dict[str, Answer] = {}
     best, proof = Solved("unknown"), None
-    for name in _SOLVERS:
+    for name, share, most in _TURNS:
+        if name in answers and answers[name].status not in ("feasible", "unknown"):
+            break
         try:
-            # The first solver gets most of the time, and the second is there to confirm.
-            answer = answers[name] = solve_matrix(
-                matrix, name, clock.left() * (0.9 if answers else 0.7)
-            )
+            answer = answers[name] = solve_matrix(matrix, name, min(clock.left() * share, most))
             solved = replace(_exact(model, data, matrix, answer, clock), solvers=(name,))
             best = min(best, solved, key=lambda each: _rank(each, model.sign))
             if so_far and best.solution is not None:
                 so_far(best)
                 if best.status == "optimal":
-                    clock = Clock(min(clock.left(), max(2.0, clock.used)))
-            if len(answers) == 1 and matrix.nonzeros <= _SMALL and best.status != "unbounded":
+                    clock = Clock(min(clock.left(), max(1.0, clock.used)))
+            if (
+                not proof
+                and matrix.nonzeros <= _SMALL
+                and answer.status in ("optimal", "infeasible")
+            ):
                 proof = _proved(model, data, best, clock.share(0.5))
         except Inconclusive:
             break

@@ -41,7 +41,7 @@ def refute(
     solver = Solver(space.script, clock, [*side.feasible(), violated])
     return (
         claim_witness(model, claim, *example(side, solver, polish))
-        if decide(side, solver, ())
+        if decide(side, solver, claim)
         else None
     )
 

@@ -141,43 +141,46 @@ def _evident(ref: n.Ref, declaration: n.Declaration, scope: Scope, model: Model)
     return not subs
 
 
-def _member(parts: list[n.Expr], wanted: n.Expr, scope: Scope, model: Model) -> bool:
+def _member(
+    parts: list[n.Expr], wanted: n.Expr, scope: Scope, model: Model, seen: tuple[str, ...] = ()
+) -> bool:
     """Whether the tuple of these parts is in the set, by the way that they are bound."""
-    whole = model.definition(wanted)
-    if (
-        isinstance(whole, n.Binary)
-        and whole.op == "cross"
-        and (cut := dimension(whole.left, model))
-    ):
-        if _member(parts[:cut], whole.left, scope, model) and _member(
-            parts[cut:], whole.right, scope, model
-        ):
-            return True
-    if isinstance(whole, n.SetLiteral) and len(parts) == 1 and isinstance(parts[0], n.Num | n.Sym):
-        return parts[0] in whole.items
+    match model.definition(wanted):
+        case n.Binary("cross", left, right) if cut := dimension(left, model):
+            if _member(parts[:cut], left, scope, model, seen) and _member(
+                parts[cut:], right, scope, model, seen
+            ):
+                return True
+        case n.Binary("union", left, right):
+            if _member(parts, left, scope, model, seen) or _member(
+                parts, right, scope, model, seen
+            ):
+                return True
+        case n.SetLiteral(items) if len(parts) == 1 and isinstance(parts[0], n.Num | n.Sym):
+            return parts[0] in items
     for part in parts:
         bound = binding(part.name, scope) if isinstance(part, n.Ref) and not part.subs else None
-        if bound and bound[0].over:
-            binder, position, _ = bound
-            pattern = [n.Ref(p.name) if isinstance(p, n.Bind) else p for p in binder.pattern]
-            for superset in _supersets(bound[0].over, model):
-                factors = _factors(superset, model)
-                if pattern == parts and model.definition(superset) == whole:
-                    return True
-                if len(parts) == 1 and len(factors) == len(pattern):
-                    if any(
-                        model.definition(s) == whole for s in _supersets(factors[position], model)
-                    ):
-                        return True
+        if bound and (over := bound[0].over):
+            pattern = [n.Ref(p.name) if isinstance(p, n.Bind) else p for p in bound[0].pattern]
+            if pattern == parts and _within(over, None, wanted, model, seen):
+                return True
+            if len(parts) == 1 < len(pattern) and _within(over, bound[1], wanted, model, seen):
+                return True
     return False
 
 
-def _supersets(members: n.Expr, model: Model) -> Iterator[n.Expr]:
-    yield members
+def _within(
+    members: n.Expr, position: int | None, wanted: n.Expr, model: Model, seen: tuple[str, ...] = ()
+) -> bool:
+    """Whether the members, or their parts at that position, are all in `wanted`."""
+
+    def within(part: n.Expr, at: int | None = position, *through: str) -> bool:
+        return _within(part, at, wanted, model, (*seen, *through))
+
+    if position is None and model.definition(members) == model.definition(wanted):
+        return True
     match members:
-        case n.Ref(name, subs) if name in model.quantities and not (
-            subs and model.quantities[name].body
-        ):
+        case n.Ref(name) if name in model.quantities and name not in seen:
             declaration = model.quantities[name]
             indices = {index for binder in declaration.binders for index in binder.names}
             above = (
@@ -185,17 +188,31 @@ def _supersets(members: n.Expr, model: Model) -> Iterator[n.Expr]:
                 if declaration.kind == "input"
                 else [declaration.formula]
             )
-            for superset in (s for s in above if not free_names(s) & indices):
-                yield from _supersets(superset, model)
+            # The declaration's own indices must not be taken for those of the statement.
+            return not free_names(wanted) & indices and any(
+                within(s, position, name) for s in above
+            )
         case n.Binary("diff" | "inter", left, _):
-            yield from _supersets(left, model)
-        case n.Fold("setof", (n.Binder(pattern, n.Expr() as over) as binder,), None) if len(
-            pattern
-        ) == len(binder.names):
-            yield from _supersets(over, model)
-
-
-def _factors(members: n.Expr, model: Model) -> list[n.Expr]:
-    if isinstance(members, n.Binary) and members.op == "cross":
-        return _factors(members.left, model) + _factors(members.right, model)
-    return [members]
+            return within(left)
+        case n.Binary("union", left, right):
+            return within(left) and within(right)
+        case n.Binary("cross", left, right) if position is not None and (
+            cut := dimension(left, model)
+        ):
+            side, at = (left, position) if position < cut else (right, position - cut)
+            return within(side, None if dimension(side, model) == 1 else at)
+        case n.Fold("setof", binders, body) if free_names(wanted) <= model.quantities.keys():
+            first = binders[0]
+            if (
+                not body
+                and first.over
+                and binders == (first,)
+                and len(first.pattern) == len(first.names)
+            ):
+                return within(first.over)
+            named = all(binder.pattern for binder in binders)
+            own = [n.Ref(name) for binder in binders for name in binder.names] * named
+            parts = list(body.items if isinstance(body, n.Tuple) else [body] if body else own)
+            parts = parts if position is None else parts[position : position + 1]
+            return bool(parts) and _member(parts, wanted, binders, model, seen)
+    return False
