@@ -139,7 +139,9 @@ def read_case(path: Path) -> Case:
         ) from None
     if (version := table.get("format", FORMAT)) != FORMAT:
         raise refusal(
-            "case", f"this version reads format {FORMAT}, not {version}", place_of(source, "format")
+            "case",
+            f"this version reads format {FORMAT}, not {version!r}",
+            place_of(source, "format"),
         )
     case = replace(_converted(table, Case, "the case", source), source=source)
     names = [subject.name for subject in case.model]

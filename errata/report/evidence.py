@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from verifier.checks.claims import refuted, search_claim
 from verifier.checks.conflicts import check_feasible
-from verifier.checks.equivalence import SAME_OPTIMUM, difference_finding, search_optimum
+from verifier.checks.equivalence import SAME_OPTIMUM, difference_finding, judged, search_optimum
 from verifier.checks.necessity import check_necessity
 from verifier.clock import Clock
 from verifier.findings import Finding, Result, show_sizes
 from verifier.options import Options
 from verifier.search.solutions import with_positive_solution
-from verifier.search.sweep import Sweep
+from verifier.search.sweep import Outcome, Sweep
 from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Fold, Not
@@ -30,11 +30,7 @@ def consequences(
     """What goes wrong in `variant`, which has `old` where `fixed` has another statement or none."""
     if statement.kind == "check":
         return _of_check(variant, fixed, statement, old is not None, options, clock)
-    outcome = search_optimum(variant, fixed, replace(options, engine="smt"), clock.share(0.4))
-    if outcome.stopped or outcome.partial:
-        outcome = search_optimum(
-            variant, fixed, replace(options, engine="random"), clock.share(0.6)
-        )
+    outcome = _proof_or_samples(variant, fixed, options, clock.share(0.7))
     result = Result(checks=(outcome.check(SAME_OPTIMUM, clock),))
     if outcome.witness:
         result += Result(
@@ -52,6 +48,20 @@ def consequences(
         idle = check_necessity(variant, [own], options, clock.share(0.8))
         result += idle if idle.findings else Result()
     return result
+
+
+def same_optimum(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
+    return judged(
+        _proof_or_samples(model, reference, options, clock), model, reference, options, clock
+    )
+
+
+def _proof_or_samples(model: Model, reference: Model, options: Options, clock: Clock) -> Outcome:
+    """A report wants the proof or the smallest witness, so z3 goes first."""
+    outcome = search_optimum(model, reference, replace(options, engine="smt"), clock.share(0.6))
+    if outcome.stopped or outcome.partial:
+        return search_optimum(model, reference, replace(options, engine="random"), clock)
+    return outcome
 
 
 def _broken_claim(variant: Model, statement: Declaration, options: Options, clock: Clock) -> Result:

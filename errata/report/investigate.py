@@ -107,9 +107,11 @@ def _fixed_work(model: Model, options: Options) -> plans.Work:
     if work.known.errors:
         return work
     if model.claims:
-        work += plans.job("the claims", "checks.claims:check_claims", options, model, options)
+        work += plans.job(
+            "the claims", "verifier.checks.claims:check_claims", options, model, options
+        )
     return work + plans.job(
-        "some data is feasible", "checks.conflicts:check_feasible", options, model, options
+        "some data is feasible", "verifier.checks.conflicts:check_feasible", options, model, options
     )
 
 
@@ -125,15 +127,8 @@ def _examine(
     work = plans.Work(Result(findings)) + plans.subscripts(variant, options)
     if not work.known.errors and (step.new or step.statement.kind in ("constraint", "check")):
         arguments = (variant, fixed, step.old, step.statement, options)
-        work += plans.Work(
-            jobs=(
-                Job(
-                    step.statement.title,
-                    "errata.report.evidence:consequences",
-                    arguments,
-                    options.time_limit,
-                ),
-            )
+        work += plans.job(
+            step.statement.title, "errata.report.evidence:consequences", options, *arguments
         )
     search = None
     if (
@@ -145,7 +140,12 @@ def _examine(
         small = replace(options.capped(_SEARCH_SIZE), engine="smt")
         search = batch.add(
             plans.job(
-                "a repair is found", "mending.search:rediscover", options, variant, fixed, small
+                "a repair is found",
+                "verifier.mending.search:rediscover",
+                options,
+                variant,
+                fixed,
+                small,
             )
         )
     return step, batch.add(work), search

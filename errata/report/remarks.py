@@ -58,11 +58,21 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
         statement = known[question.name]
         if question.kind == "claim":
             return plans.job(
-                statement.name, "checks.claims:check_claim", options, model, statement, options
+                statement.name,
+                "verifier.checks.claims:check_claim",
+                options,
+                model,
+                statement,
+                options,
             )
         if question.kind == "implied":
             return plans.job(
-                statement.name, "checks.necessity:check_implied", options, model, statement, options
+                statement.name,
+                "verifier.checks.necessity:check_implied",
+                options,
+                model,
+                statement,
+                options,
             )
         name = bounded_decision(statement, model)
         detail = (
@@ -77,7 +87,14 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
     model, reference = paired(model, original, question.map, question.assume)
     require_well_formed(model, reference)
     if question.kind == "optimum":
-        return plans.optimum(model, reference, options)
+        return plans.job(
+            question.statement,
+            "errata.report.evidence:same_optimum",
+            options,
+            model,
+            reference,
+            options,
+        )
     if question.kind != "rows":
         return plans.relation(
             question.kind, model, reference, replace(options, samples=max(1, options.samples // 4))

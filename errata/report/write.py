@@ -212,6 +212,11 @@ def summary(report: Report, out: Path) -> str:
     for heading, errata in view.sections():
         lines += ["", heading or report.case.title]
         lines += [f"{e.number:3}  {e.consequence:17} {e.title}" for e in errata] or ["  no errata"]
+    if report.case.source.encoding in ("cp1252", "latin-1"):
+        lines += [
+            "",
+            "warning: the case file is not UTF-8 and was read as Windows-1252; check its words",
+        ]
     lines += [
         "",
         *view.alarms(),

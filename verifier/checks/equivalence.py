@@ -35,7 +35,15 @@ _FIRST_ROUNDS = 60  # of refinement, before sampling gets its turn
 
 
 def check_optimum(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
-    outcome = search_optimum(model, reference, options, clock)
+    return judged(
+        search_optimum(model, reference, options, clock), model, reference, options, clock
+    )
+
+
+def judged(
+    outcome: Outcome, model: Model, reference: Model, options: Options, clock: Clock
+) -> Result:
+    """Models that agree because neither has a solution have not been shown to agree."""
     check = outcome.check(SAME_OPTIMUM, clock)
     if outcome.witness:
         return Result((difference_finding(outcome.witness),), (check,))
@@ -50,18 +58,24 @@ def check_optimum(model: Model, reference: Model, options: Options, clock: Clock
     return Result(checks=(check,))
 
 
-def search_optimum(model: Model, reference: Model, options: Options, clock: Clock) -> Outcome:
+def search_optimum(
+    model: Model, reference: Model, options: Options, clock: Clock, smallest: bool = True
+) -> Outcome:
     """`auto` gives z3 a short turn, samples, and goes back to z3 for a proof or a smaller
     witness.
     """
     if options.engine == "random" or model.sign != reference.sign:
         return _by_sampling(model, reference, options, clock)
     if options.engine == "smt":
-        return _by_refinement(model, reference, options, clock, None)
-    first = _by_refinement(model, reference, options, clock.share(0.25), Patience(_FIRST_ROUNDS))
+        return _by_refinement(model, reference, options, clock, None, smallest)
+    first = _by_refinement(
+        model, reference, options, clock.share(0.25), Patience(_FIRST_ROUNDS), smallest
+    )
     if first.witness or (first.clear and not first.partial):
         return first
     sampled = _by_sampling(model, reference, options, clock.share(0.7))
+    if sampled.witness and not smallest:
+        return sampled
     clock.report(
         Result(
             tuple(map(difference_finding, filter(None, [sampled.witness]))),
@@ -110,11 +124,18 @@ def difference(
 
 
 def _by_refinement(
-    model: Model, reference: Model, options: Options, clock: Clock, patience: Patience | None
+    model: Model,
+    reference: Model,
+    options: Options,
+    clock: Clock,
+    patience: Patience | None,
+    smallest: bool = True,
 ) -> Outcome:
     def attempt(space: Space) -> Witness | None:
         for first, second in ((reference, model), (model, reference)):
-            if found := Refinement(space, first, second, clock, patience=patience).unmatched():
+            if found := Refinement(space, first, second, clock, patience=patience).unmatched(
+                smallest=smallest
+            ):
                 if witness := difference_on(model, reference, found[0], clock):
                     return witness
                 raise Inconclusive("the solvers did not confirm z3's counterexample")

@@ -43,7 +43,7 @@ def check_subscripts(
                 whole = _search(probe, probe.model, options, share.share(0.5))
                 outcomes[probe.claim] = outcomes[probe.claim] if whole.stopped else whole
         witness = outcomes[probe.claim].witness
-        in_own = own is not None and _breaking_row(probe, probe.model, own)
+        in_own = own is not None and breaking_row(probe, probe.model, own)
         if in_own and not witness:
             witness = in_own
         if witness:
@@ -69,18 +69,18 @@ def _own_data(model: Model) -> Data | None:
     return None
 
 
-def _breaking_row(probe: Probe, model: Model, data: Data) -> Witness | None:
+def breaking_row(probe: Probe, model: Model, data: Data, replayed: bool = True) -> Witness | None:
     """On concrete data, with the grounder's closures, which are quick. The replay confirms it."""
     compiler, env = Compiler(model, data), dict[str, Value]()
     with suppress(InputError, ReplayFailed, *NO_VALUE):
         loop, scope = compiler.loop(probe.claim.binders, frozenset())
         exists = compiler.value(probe.claim.formula, scope)
         for key in (key for key in loop(env) if not exists(env)):
-            replay(
-                witness := Witness(
-                    "subscript", model.adding(probe.claim), data, row=(probe.claim.name, key)
-                )
+            witness = Witness(
+                "subscript", model.adding(probe.claim), data, row=(probe.claim.name, key)
             )
+            if replayed:
+                replay(witness)
             return witness
     return None
 
@@ -88,7 +88,7 @@ def _breaking_row(probe: Probe, model: Model, data: Data) -> Witness | None:
 def _search(probe: Probe, model: Model, options: Options, clock: Clock) -> Outcome:
     def attempt(space: Space) -> Witness | None:
         if not model.inputs:
-            return _breaking_row(probe, model, {})
+            return breaking_row(probe, model, {})
         view = Symbolic(model, space.script, space.tables)
         rows = view.each(probe.claim.binders, {}, ())
         fails = any_of(
@@ -97,7 +97,7 @@ def _search(probe: Probe, model: Model, options: Options, clock: Clock) -> Outco
         if fails is False or not (solver := Solver(space.script, sweep.clock, [fails])).check():
             return None
         data = space.data(polished(space, wishing(solver), solver.assignment()))
-        if witness := _breaking_row(probe, model, data):
+        if witness := breaking_row(probe, model, data):
             return witness
         raise Inconclusive("z3's counterexample did not replay")
 

@@ -27,14 +27,14 @@ class Work:
 
 
 def job(name: str, function: str, options: Options, *args: object) -> Work:
-    return Work(jobs=(Job(name, f"verifier.{function}", args, options.time_limit),))
+    return Work(jobs=(Job(name, function, args, options.time_limit),))
 
 
 def subscripts(model: Model, options: Options) -> Work:
     if open_questions := probes(model):
         return job(
             SUBSCRIPTS,
-            "checks.subscripts:check_subscripts",
+            "verifier.checks.subscripts:check_subscripts",
             options,
             model,
             open_questions,
@@ -55,7 +55,7 @@ def lint(model: Model, options: Options) -> Work:
 def claims(model: Model, options: Options) -> Work:
     return sum(
         (
-            job(c.name, "checks.claims:check_claim", options, model, c, options)
+            job(c.name, "verifier.checks.claims:check_claim", options, model, c, options)
             for c in model.claims
         ),
         Work(),
@@ -80,7 +80,7 @@ def verify(model: Model, options: Options) -> Work:
 def optimum(model: Model, reference: Model, options: Options) -> Work:
     return job(
         "the optimum is the reference's",
-        "checks.equivalence:check_optimum",
+        "verifier.checks.equivalence:check_optimum",
         options,
         model,
         reference,
@@ -131,14 +131,14 @@ def compare(model: Model, reference: Model, options: Options, relations: bool = 
 
 
 def on_instance(model: Model, reference: Model, data: Data, name: str, options: Options) -> Work:
-    return job(name, "checks.instance:compare_on", options, model, reference, data, name)
+    return job(name, "verifier.checks.instance:compare_on", options, model, reference, data, name)
 
 
 def necessity(model: Model, options: Options, names: list[str] | None = None) -> Work:
     rows = [c for c in model.constraints if names is None or c.name in names]
     shared = not model.inputs and len(rows) >= _SHARED_FROM
     groups = [rows] if shared else [[row] for row in rows]
-    function = "checks.necessity:check_necessity"
+    function = "verifier.checks.necessity:check_necessity"
     return sum(
         (job(f"{g[0].name} is needed", function, options, model, g, options) for g in groups),
         Work(),
@@ -153,33 +153,43 @@ def audit(model: Model, data: Data | None, options: Options) -> Work:
         return work
     work += claims(model, options) + Work(Result(tuple(bound_notes(model))))
     if data is not None or not model.inputs:
-        work += job("the instance is solved", "checks.instance:explain", options, model, data or {})
+        work += job(
+            "the instance is solved", "verifier.checks.instance:explain", options, model, data or {}
+        )
     if model.inputs:
         for claim in model.claims if data is not None else ():
             work += job(
                 f"{claim.name} on the instance",
-                "checks.claims:check_claim_on",
+                "verifier.checks.claims:check_claim_on",
                 options,
                 model,
                 claim,
                 data,
             )
         work += job(
-            "some data is feasible", "checks.conflicts:check_feasible", options, model, options
+            "some data is feasible",
+            "verifier.checks.conflicts:check_feasible",
+            options,
+            model,
+            options,
         )
         work += job(
-            "the objective is bounded", "checks.boundedness:check_bounded", options, model, options
+            "the objective is bounded",
+            "verifier.checks.boundedness:check_bounded",
+            options,
+            model,
+            options,
         )
         work += job(
             "no structure is infeasible",
-            "checks.conflicts:check_structure",
+            "verifier.checks.conflicts:check_structure",
             options,
             model,
             options,
         )
     work += job(
         "the big-M values fit",
-        "checks.big_m:check_big_m",
+        "verifier.checks.big_m:check_big_m",
         options,
         model,
         model.constraints,
@@ -189,12 +199,17 @@ def audit(model: Model, data: Data | None, options: Options) -> Work:
 
 
 def solve(model: Model, data: Data, options: Options) -> Work:
-    return job("the instance is solved", "checks.instance:solve", options, model, data)
+    return job("the instance is solved", "verifier.checks.instance:solve", options, model, data)
 
 
 def repair(model: Model, reference: Model | None, options: Options) -> Work:
     if reference:
         require_well_formed(reference)
     return job(
-        "a repair is found", "mending.search:find_repairs", options, model, reference, options
+        "a repair is found",
+        "verifier.mending.search:find_repairs",
+        options,
+        model,
+        reference,
+        options,
     )

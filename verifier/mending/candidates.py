@@ -65,7 +65,6 @@ class Variants:
             (draft.edited(at, statement), judge.fault(self.base, statement))
         ]
         self.known: set[Declaration | None] = {statement}
-        self.complete = True
 
     def next_level(self) -> Iterator[list[Draft]]:
         """The lint-clean variants with one more edit, in batches, from the most promising on."""
@@ -74,7 +73,7 @@ class Variants:
             frontier.sort(
                 key=lambda state: self.judge.distance(state[0].model) if state[1] is None else 1.5
             )
-        self.frontier, self.complete = [], self.complete and len(frontier) <= _FRONTIER
+        self.frontier = []
         for draft, fault in frontier[:_FRONTIER]:
             self.judge.clock.left()
             assert draft.latest is not None

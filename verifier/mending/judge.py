@@ -6,16 +6,14 @@ from contextlib import suppress
 from verifier.checks.claims import check_claim, search_claim
 from verifier.checks.conflicts import check_feasible
 from verifier.checks.equivalence import SAME_OPTIMUM, difference_on, search_optimum
-from verifier.checks.subscripts import check_subscripts
+from verifier.checks.subscripts import breaking_row, check_subscripts
 from verifier.clock import Clock
-from verifier.exact.evaluate import Evaluator
-from verifier.exact.replay import broken_rows
 from verifier.findings import Check, Inconclusive, InputError, Witness
 from verifier.mending.trials import Point, Trial, screen
 from verifier.options import Options
 from verifier.search.optimum import agree, estimates
 from verifier.search.sweep import Sweep
-from verifier.static.probes import probes
+from verifier.static.probes import Probe, probes
 from verifier.static.types import Types
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Node
@@ -37,6 +35,7 @@ class Judge:
         self.reference, self.options, self.clock = reference, options, clock
         self.small = options.capped(_SMALL)
         self.trials: list[Trial] = []
+        self._ranges: dict[object, bool] = {}
         self._types: tuple[list[Declaration], Types] | None = None
         sampler = Sweep([sound, *filter(None, [reference])], options, clock).sampler
         generator = random.Random(options.seed)
@@ -50,15 +49,24 @@ class Judge:
         """The first node that `lint` objects to, as far as the known instances show."""
         frame = [d for d in model.declarations if d.kind in ("input", "local", "decision", "index")]
         if not self._types or self._types[0] != frame:
-            self._types = frame, Types(model)
+            self._types, self._ranges = (frame, Types(model)), {}
         if self._types[1].findings(statement):
             return self._types[1].places[0]
-        for probe in probes(model, statement, self._types[1]):
-            for data in self.instances:
-                with suppress(InputError, KeyError):
-                    if any(broken_rows(Evaluator(model, data), [probe.claim])):
-                        return probe.ref
-        return None
+        return next(
+            (
+                p.ref
+                for p in probes(model, statement, self._types[1])
+                if self._leaves_range(p, model)
+            ),
+            None,
+        )
+
+    def _leaves_range(self, probe: Probe, model: Model) -> bool:
+        if (identity := (probe.claim, len(self.instances))) not in self._ranges:
+            self._ranges[identity] = any(
+                breaking_row(probe, model, data, False) for data in self.instances
+            )
+        return self._ranges[identity]
 
     def seed(self, model: Model) -> None:
         """Fill the pool from sampled instances and from every claim that the model breaks."""
@@ -136,7 +144,7 @@ class Judge:
                 return None
         if self.reference:
             clock = self.clock.share(0.3)
-            outcome = search_optimum(model, self.reference, self.options, clock)
+            outcome = search_optimum(model, self.reference, self.options, clock, smallest=False)
             checks.append(outcome.check(SAME_OPTIMUM, clock))
             if outcome.witness:
                 self.learn(outcome.witness)

@@ -167,7 +167,9 @@ class Search:
         seen = [
             variant for at in suspects for batch in variants[at].next_level() for variant in batch
         ]
-        self.try_all(draft, [seen], ill)
+        # A statement that cannot be read is dropped only if no reading of it passes.
+        last = [variant for variant in seen if ill and variant.latest is None]
+        self.try_all(draft, [[variant for variant in seen if variant.latest or not ill]], ill)
         steps = (
             ["others", 2, 3]
             if len(suspects) > 1
@@ -194,6 +196,8 @@ class Search:
                         or (step == 2 and not ill and draft.origin.declarations[at] in changed)
                     ):
                         self.try_all(draft, variants[at].next_level(), ill)
+        if not (self.repairs or self.fallbacks):
+            self.try_all(draft, [last], ill)
 
     def suspects(self, draft: Draft) -> list[list[int]]:
         """The statements that may be at fault, likeliest first.

@@ -37,7 +37,11 @@ def wishing(solver: Solver, assuming: Sequence[Truth] = ()) -> Find:
 
 
 def polished(
-    space: Space, find: Find, found: Assignment, decisions: Sequence[Poly] = ()
+    space: Space,
+    find: Find,
+    found: Assignment,
+    decisions: Sequence[Poly] = (),
+    smallest: bool = True,
 ) -> Assignment:
     """The best assignment that `find` gives for the wishes, one after the other."""
     script, numbers = space.script, numbers_of(space)
@@ -72,6 +76,8 @@ def polished(
     span = next(
         (r for r in _RANGES if numbers and granted(all_of(within(v, *r) for v in numbers))), None
     )
+    if not smallest:
+        return found
     sets = [value for _, _, value in space.symbolic() if isinstance(value, ops.Maybe)]
     lessen(ops.total((1, guard) for members in sets for guard in members.values()), 0)
     if span and span[0] is not None and span[0] >= 0:

@@ -124,11 +124,11 @@ class Refinement:
                 patience.spend()
         return None
 
-    def unmatched(self, polish: bool = True) -> tuple[Data, Data] | None:
+    def unmatched(self, polish: bool = True, smallest: bool = True) -> tuple[Data, Data] | None:
         """Data, and a solution of the first model that the second cannot match."""
         if (found := self.find()) is None:
             return None
-        found = polished(self.space, self.find, found) if polish else found
+        found = polished(self.space, self.find, found, smallest=smallest) if polish else found
         data = self.space.data(found)
         return data, self.ours.solution(found, data)
 

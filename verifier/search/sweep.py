@@ -94,11 +94,10 @@ class Sweep:
         """With all data symbolic if z3 can take that, else with sampled values for some inputs."""
         while True:
             try:
-                return (
-                    self._sampled(attempt, shape)
-                    if self.pins
-                    else attempt(Space(self.models, shape))
-                )
+                if self.pins:
+                    return self._sampled(attempt, shape)
+                space = Space(self.models, shape)
+                return None if False in space.script.facts else attempt(space)
             except NeedsValues as need:
                 wanted = set(need.names)
                 for model in self.models:

@@ -46,7 +46,7 @@ def probes(
             if not declaration or _evident(ref, declaration, scope, base):
                 continue
             claim = _claim(statement, ref, context, mended)
-            if any(f.code != "rebound-index" for f in types.findings(claim)):
+            if not only and any(f.code != "rebound-index" for f in types.findings(claim)):
                 continue
             if free_names(claim) <= base.quantities.keys() and not base.varying & free_names(
                 n.Tuple(ref.subs)
