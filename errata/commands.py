@@ -165,12 +165,14 @@ class _Command:
         model, reference = self.model(), self.given["against"] and load(self.given["against"])
         if reference and self.given["names"]:
             model, reference = paired(model, reference, _pairs(self.given["names"], "--map"))
+        if self.given["output"] and Path(model.name).suffix.lower() in (".lp", ".mps"):
+            raise refusal("unsupported", "--output cannot write a repair into an .lp or .mps file")
         self.sized(model, *filter(None, [reference]))
         result = self.results(plans.repair(model, reference, self.options))
-        show(result, self.form)
         if result.repairs and (output := self.given["output"]):
             source = repaired_source(result.repairs[0], model, output)
             save(output, [source.text], source.encoding)
+        show(result, self.form)
         return 0 if result.repairs else exit_status(result)
 
     def export(self) -> int:

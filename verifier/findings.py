@@ -17,6 +17,21 @@ Sizes: TypeAlias = dict[str, int]
 RowName: TypeAlias = tuple[str, Key]
 
 
+class Reach(dict[str, int]):
+    """The largest sizes of a search. `lowest` has the least of those that the data may go below."""
+
+    def __init__(self, largest: Sizes, lowest: Sizes) -> None:
+        super().__init__(largest)
+        self.lowest = {name: value for name, value in lowest.items() if name in largest}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Reach, (dict(self), self.lowest)
+
+
+def lowest_of(sizes: Sizes) -> Sizes:
+    return sizes.lowest if isinstance(sizes, Reach) else {}
+
+
 @dataclass(frozen=True)
 class Solved:
     """One model on one instance. `exact` says that the solution passed the exact replay."""
@@ -181,7 +196,8 @@ def show_sizes(sizes: Sizes) -> str:
 
 def show_scope(sizes: Sizes) -> str:
     """The reach of a proof in words."""
-    bounds = ", ".join(f"{name} ≤ {value}" for name, value in sizes.items())
+    lows = {name: f"{value} ≤ " for name, value in lowest_of(sizes).items()}
+    bounds = ", ".join(f"{lows.get(name, '')}{name} ≤ {value}" for name, value in sizes.items())
     return f"for all data with {bounds}" if bounds else "for all data"
 
 

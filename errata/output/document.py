@@ -4,7 +4,7 @@ import json
 from hashlib import sha256
 from typing import Any
 
-from verifier.findings import Check, Finding, Repair, Result, RowName, Solved, Witness
+from verifier.findings import Check, Finding, Repair, Result, RowName, Solved, Witness, lowest_of
 from verifier.printing.source import print_declaration, print_model
 from verifier.reading.json_data import atom_from_json, data_from_json, data_to_json, value_to_json
 from verifier.tree.model import Model
@@ -100,11 +100,8 @@ def check_json(check: Check) -> Json:
         "scope": check.scope,
         "seconds": round(check.seconds, 3),
     }
-    return (
-        found
-        | ({"samples": check.samples} if check.samples is not None else {})
-        | ({"detail": check.detail} if check.detail else {})
-    )
+    further = {"lowest": lowest_of(check.scope), "samples": check.samples, "detail": check.detail}
+    return found | {key: value for key, value in further.items() if value}
 
 
 def solved_json(solved: Solved) -> Json:

@@ -3,25 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from errata.output.text import assignments, reach
+from errata.output.text import reach
 from errata.report.erratum import Erratum, equation_label
+from errata.report.exhibits import Exhibit, Table, exhibits, result_text, sentence
 from errata.report.investigate import Report
-from errata.report.pictures import Picture, precedence_graph, station_chart
 from errata.report.remarks import Answer
 from errata.report.steps import Layers, Step
-from verifier.findings import Finding, Result, Solved, Witness, listed, show_scope, show_sizes
+from verifier.findings import Finding, Result, listed, show_scope, show_sizes
 from verifier.printing.typeset import Formula, formula, mark_changes
-from verifier.tree.values import Key, label, show
 
 _EQUATIONS_SHOWN = 2
-_WITNESSES_SHOWN = 2
 _VERDICTS = {"holds": "Yes", "refuted": "No", "tested": "Probably", "unknown": "Undecided"}
-
-
-@dataclass(frozen=True)
-class Table:
-    head: list[str]
-    rows: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -29,50 +21,6 @@ class Equation:
     label: str
     old: Formula | None
     new: Formula | None
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """A finding. One that is not shown in full has only its sentences."""
-
-    sentences: list[str]
-    given: str = ""
-    tables: tuple[Table, ...] = ()
-    results: tuple[tuple[str, str], ...] = ()
-    pictures: tuple[Picture, ...] = ()
-
-
-def sentence(text: str) -> str:
-    """Only a word is capitalised, never a name from the model."""
-    first = text.split(" ")[0]
-    common = first in (
-        "a",
-        "an",
-        "the",
-        "with",
-        "no",
-        "on",
-        "this",
-        "its",
-        "it",
-        "data",
-        "each",
-        "unexpected",
-        "here",
-        "for",
-        "neither",
-        "as",
-        "keep",
-    )
-    return (text[0].upper() + text[1:] if common else text) + "." * (not text.endswith((".", "?")))
-
-
-def result_text(solved: Solved) -> str:
-    if solved.status == "optimal":
-        return show(solved.objective) if solved.exact else f"{float(solved.objective or 0):.6g}"
-    return (
-        f"at best {show(solved.objective)} so far" if solved.status == "feasible" else solved.status
-    )
 
 
 def equations(erratum: Erratum) -> list[Equation]:
@@ -83,34 +31,6 @@ def equations(erratum: Erratum) -> list[Equation]:
             mark_changes(old, new)
         found.append(Equation(equation_label(step.statement.title), old, new))
     return found
-
-
-def data_tables(witness: Witness) -> tuple[str, tuple[Table, ...]]:
-    """The single values in a line, and one table for the inputs that share their first
-    subscript.
-    """
-    singles = assignments({name: table for name, table in witness.data.items() if () in table})
-    groups: dict[Key, tuple[str, dict[str, dict[object, str]]]] = {}
-    for name, table in witness.data.items():
-        if firsts := tuple(dict.fromkeys(key[0] for key in table if key)):
-            declared = witness.model.quantities.get(name)
-            own = (
-                next(iter(declared.binders[0].names), "·") if declared and declared.binders else "·"
-            )
-            index, columns = groups.setdefault(firsts, (own, {}))
-            for key, value in table.items():
-                columns.setdefault(label(name, (index, *key[1:])), {})[key[0]] = show(value)
-    tables = (
-        Table(
-            [index, *columns],
-            [
-                [show(first), *(cells.get(first, "") for cells in columns.values())]
-                for first in firsts
-            ],
-        )
-        for firsts, (index, columns) in groups.items()
-    )
-    return ", ".join(singles), tuple(tables)
 
 
 class View:
@@ -154,62 +74,8 @@ class View:
         rest = [equation_label(step.statement.title) for step in erratum.steps[_EQUATIONS_SHOWN:]]
         return f"Likewise in {listed(rest)}." if rest else ""
 
-    def evidence(
-        self, findings: Iterable[Finding], names: tuple[str, str] = ("As published", "Corrected")
-    ) -> list[Evidence]:
-        found: dict[str, Evidence] = {}
-        full = 0
-        for finding in findings:
-            words = [
-                finding.message + (f" ({finding.hint})" if finding.hint else ""),
-                *finding.notes,
-            ]
-            for ours, name in (
-                zip(("the model", "the reference"), names, strict=True)
-                if names[1] == "Corrected" and finding.code == "optimum-differs"
-                else ()
-            ):
-                words = [
-                    text.replace(ours, f"the {name.split()[-1].lower()} model") for text in words
-                ]
-            evidence = Evidence([sentence(text) for text in words])
-            witness = finding.witness
-            if witness and witness.kind != "subscript" and full < _WITNESSES_SHOWN:
-                full += 1
-                evidence = self.in_full(evidence, witness, names)
-            found.setdefault(finding.message if not witness else " ".join(words), evidence)
-        return list(found.values())[:6]
-
-    def in_full(self, evidence: Evidence, witness: Witness, names: tuple[str, str]) -> Evidence:
-        spec = self.case.pictures
-        solutions = [
-            (
-                f"{name}: {result_text(s)}"
-                if s.status != "optimal"
-                else f"{name}: optimum {result_text(s)}",
-                s.solution,
-            )
-            for name, s in zip(names, witness.solved, strict=False)
-        ]
-        solutions = solutions or [("The solution", witness.solution)] * (
-            witness.solution is not None
-        )
-        results = tuple(
-            (
-                name,
-                ", ".join(assignments(s, zeros=False)) or "all variables are 0"
-                if s is not None
-                else "",
-            )
-            for name, s in solutions
-        )
-        charts = (
-            station_chart(spec, name, witness.data, solution)
-            for name, solution in solutions
-            if solution
-        )
-        pictures = tuple(filter(None, (precedence_graph(spec, witness.data), *charts)))
-        return Evidence(evidence.sentences, *data_tables(witness), results, pictures)
+    def evidence(self, findings: Iterable[Finding], of_erratum: bool = True) -> list[Exhibit]:
+        return exhibits(findings, self.case.pictures, of_erratum)
 
     def proof(self, erratum: Erratum) -> str:
         """How far the correction was verified."""

@@ -5,6 +5,7 @@ import pytest
 from tests.support.helpers import MODELS, codes, mathprog, symplex
 from verifier import InputError, Options, audit, compare, solve, verify
 from verifier.exact.replay import ReplayFailed, replay
+from verifier.findings import show_scope
 from verifier.reading.json_data import data_to_json
 
 LOTS, TRANSPORT = ((MODELS / f"{name}.symplex").read_text() for name in ("lot_sizing", "transport"))
@@ -242,3 +243,46 @@ def test_lp_files_are_audited_and_compared(tmp_path):
     assert [
         s.objective for s in compare(tmp_path / "4.lp", tmp_path / "5.lp").errors[0].witness.solved
     ] == [4, 5]
+
+
+def test_a_scope_names_its_lower_end_and_offsets_are_tried_at_zero():
+    horizon = (
+        "param a integer; param b integer >= a; var x{a..b} binary;\n"
+        "# claim late: forall{t in a..b} t >= %d;"
+    )
+    assert verify(mathprog(horizon % 1)).errors[0].witness.sizes["a"] == 0
+    assert (
+        show_scope(verify(mathprog(horizon % 0)).checks[0].scope)
+        == "for all data with 0 ≤ a ≤ 4, 1 ≤ b ≤ 4"
+    )
+    assert (
+        verify(mathprog(horizon.replace("a integer", "a integer >= -2") % 0))
+        .errors[0]
+        .witness.sizes["a"]
+        == -1
+    )
+
+
+def test_a_set_of_pairs_without_a_universe_is_only_tested():
+    (check,) = verify(
+        mathprog("set A dimen 2; var x{A} binary;\n# claim c{(i, j) in A}: x[i, j] <= 1;")
+    ).checks
+    assert check.verdict == "tested"
+
+
+def test_words_that_look_like_numbers_survive_json():
+    model = mathprog("set S := {'1', '2'}; param p{S}; var x{s in S} = p[s]; maximize z: x['2'];")
+    assert solve(model, {"p": {"1": 3, "2": 4}}).objective == 4
+
+
+def test_a_model_that_needs_some_zeros_gets_one_warning():
+    result = audit(
+        symplex(LOTS.replace("{0, 1, ...}", "{1, 2, ...}") + "constraint LeadTime is make[1] = 0"),
+        options=SMALL,
+    )
+    assert [f.severity for f in result.findings if f.code == "infeasible"] == ["warning"]
+
+
+def test_a_claim_may_filter_on_decisions():
+    assert verify(symplex(LOTS + "claim Idle[t | setup[t] = 0] is make[t] = 0"), SMALL).ok
+    assert verify(symplex(LOTS + "claim Busy[t | setup[t] = 1] is make[t] > 0"), SMALL).errors

@@ -74,6 +74,7 @@ def test_the_reference_may_be_another_formulation():
         (MODELS / "transport.symplex", "ship[p][m] <= supply[p]\nc", "ship[m][p] <= supply[p]\nc"),
         (MODELS / "transport.symplex", ">= demand[m]", ">= demnd[m]"),
         (MODELS / "transport.symplex", "Demand[m in Markets] is", "Demand is"),
+        (MODELS / "transport.symplex", "minimize", "maximize"),
         (GALLERY / "bin_packing" / "reference.mod", "<= cap *", ">= cap *"),
     ],
 )

@@ -22,6 +22,13 @@ def check_big_m(
     return sum((_judge(model, constraint, options, clock) for constraint in constraints), Result())
 
 
+def _from_below(row: Declaration, model: Model) -> bool:
+    match row.formula:
+        case Compare(">=", side, _) | Compare("<=", _, side):
+            return bool(model.reach(side) & model.varying)
+    return False
+
+
 def _judge(model: Model, constraint: Declaration, options: Options, clock: Clock) -> Result:
     """Where a variable has no bound, M is its bound, as a capacity is.
 
@@ -36,7 +43,9 @@ def _judge(model: Model, constraint: Declaration, options: Options, clock: Clock
             f"{pretty(switched.enough, model)}"
         )
         return Result((Finding("big-m-large", "note", message, span, name),))
-    limited = {bounded_decision(row, model) for row in model.constraints}
+    limited = {
+        bounded_decision(row, model) for row in model.constraints if not _from_below(row, model)
+    }
     limited |= {d.name for d in model.decisions if domain_of(d, model).side("<=")}
     if not limited.issuperset(switched.others) and not (
         isinstance(switched.big, Num) and model.inputs

@@ -9,7 +9,17 @@ from verifier.clock import Clock
 from verifier.exact.admit import admit
 from verifier.exact.evaluate import Evaluator
 from verifier.exact.replay import ReplayFailed, replay
-from verifier.findings import Finding, Inconclusive, InputError, Result, Witness, listed, show_sizes
+from verifier.findings import (
+    Finding,
+    Inconclusive,
+    InputError,
+    Reach,
+    Result,
+    Witness,
+    listed,
+    lowest_of,
+    show_sizes,
+)
 from verifier.milp.compile import NO_VALUE, Compiler
 from verifier.options import Options
 from verifier.printing.source import print_expr
@@ -19,7 +29,7 @@ from verifier.smt.solver import Solver
 from verifier.smt.space import Space
 from verifier.smt.symbolic import Symbolic
 from verifier.smt.terms import all_of, any_of, negate
-from verifier.static.probes import SUBSCRIPTS, Probe
+from verifier.static.probes import Probe, range_check
 from verifier.tree.kinds import Kind, Kinds
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Range, Ref, Sym
@@ -53,10 +63,12 @@ def check_subscripts(
     if worst.clear and findings:
         worst = Outcome(findings[0].witness)
     elif worst.clear:
-        worst = replace(
-            worst, scope={k: v for outcome in outcomes.values() for k, v in outcome.scope.items()}
-        )
-    checks = [worst.check(SUBSCRIPTS, clock)]
+        largest = {k: v for outcome in outcomes.values() for k, v in outcome.scope.items()}
+        lowest = {
+            k: v for outcome in outcomes.values() for k, v in lowest_of(outcome.scope).items()
+        }
+        worst = replace(worst, scope=Reach(largest, lowest))
+    checks = [worst.check(range_check(model), clock)]
     if worst.witness and (stopped := next((o for o in outcomes.values() if o.stopped), None)):
         checks.append(stopped.check("the other subscripts are in range", clock))
     return Result(tuple(findings), tuple(checks))

@@ -205,7 +205,11 @@ def restricted(model: Model, data: Data) -> Data:
     """The part of `data` that the model has: two models may index one input differently."""
     evaluator = Evaluator(model, data)
     return {
-        d.name: {key: v for key, v in data[d.name].items() if key in evaluator.keys(d)}
+        d.name: {
+            key: table[key]
+            for key in evaluator.keys(d)
+            if key in (table := evaluator.tables[d.name])
+        }
         for d in model.inputs
         if d.name in data
     }

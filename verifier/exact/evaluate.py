@@ -41,6 +41,7 @@ from verifier.tree.values import (
     as_member,
     is_number,
     label,
+    show,
     tidy,
 )
 from verifier.tree.walk import free_names
@@ -74,7 +75,14 @@ class Evaluator:
     def keys(self, declaration: Declaration) -> dict[Key, Env]:
         """The subscripts that a quantity has, each with the values of its indices."""
         if declaration.name not in self._keys:
-            self._keys[declaration.name] = dict(self.each(declaration.binders, {}))
+            keys = self._keys[declaration.name] = dict(self.each(declaration.binders, {}))
+            table = self.tables[declaration.name]
+            if (
+                strays := table.keys() - keys.keys()
+            ):  # JSON cannot tell the word "1" from the number
+                spelt = {tuple(map(show, key)): key for key in keys.keys() - table.keys()}
+                for key in strays:
+                    table[spelt.get(tuple(map(show, key)), key)] = table.pop(key)
         return self._keys[declaration.name]
 
     def each(

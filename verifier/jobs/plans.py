@@ -7,7 +7,7 @@ from verifier.jobs.job import Job
 from verifier.options import Options
 from verifier.static.bounds import bound_notes
 from verifier.static.findings import require_well_formed, static_findings
-from verifier.static.probes import SUBSCRIPTS, probes
+from verifier.static.probes import probes, range_check
 from verifier.tree.model import Model
 from verifier.tree.values import Data
 
@@ -33,7 +33,7 @@ def job(name: str, function: str, options: Options, *args: object) -> Work:
 def subscripts(model: Model, options: Options) -> Work:
     if open_questions := probes(model):
         return job(
-            SUBSCRIPTS,
+            range_check(model),
             "verifier.checks.subscripts:check_subscripts",
             options,
             model,
@@ -47,7 +47,11 @@ def lint(model: Model, options: Options) -> Work:
     known = Result(tuple(static_findings(model)))
     if not (ranges := subscripts(model, options)).jobs and not known.errors:
         known += Result(
-            checks=(Check(SUBSCRIPTS, "holds", detail="at any size, by the sets of the indices"),)
+            checks=(
+                Check(
+                    range_check(model), "holds", detail="at any size, by the sets of the indices"
+                ),
+            )
         )
     return Work(known) + ranges
 
@@ -182,7 +186,7 @@ def audit(model: Model, data: Data | None, options: Options) -> Work:
         )
         work += job(
             "no structure is infeasible",
-            "verifier.checks.conflicts:check_structure",
+            "verifier.checks.structure:check_structure",
             options,
             model,
             options,

@@ -64,6 +64,9 @@ class Editor:
                 *self.bindings(statement),
             ):
                 yield Edit(text, result)
+        if statement.kind in n.OBJECTIVES:
+            other: n.Kind = "maximize" if statement.kind == "minimize" else "minimize"
+            yield Edit(f"{other} instead", replace(statement, kind=other))
         if statement.kind == "constraint":
             yield Edit(f"drop {statement.name}", None)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from verifier.findings import Change, Repair, refusal
+from verifier.findings import Change, Repair
 from verifier.printing.source import OPEN, level, printer_for
 from verifier.reading.files import parse_model
 from verifier.reading.text import read_source
@@ -22,12 +22,6 @@ _RELATION = re.compile(r"not\s+\w+|not\s*=|[<>=!≤≥≠∈∉]+|\w+")
 def repaired_source(repair: Repair, model: Model, output: Path) -> Source:
     """A statement that comes from another layer is overridden at the end of the file."""
     source = read_source(model.name)
-    if Path(model.name).suffix.lower() in (".lp", ".mps"):
-        raise refusal(
-            "unsupported",
-            "a repair cannot be written into an .lp or .mps file; make the edit shown",
-        )
-
     for whole in (False, True):  # the small patches are checked by reading the result
         patches = [
             patch for change in repair.changes for patch in _patches(change, model, source, whole)
@@ -103,6 +97,8 @@ def _differences(old: n.Node, new: n.Node, model: Model, around: Span) -> Iterat
         case n.Declaration(), n.Declaration() if len(old.binders) != len(new.binders):
             yield from _quantifier(old, printer.binders(new.binders), span)
             pairs = [(old.formula, new.formula)]
+        case n.Declaration(before), n.Declaration(after) if before != after:
+            yield span.start, span.start + len(before), after
         case n.Condition("in"), n.Condition("subset"):
             yield span.start, span.start + len("in"), "subsetof"
         case n.Expr(), n.Expr() if _outline(old) != _outline(new):

@@ -130,4 +130,4 @@ def _run(
 
 def _bulk(instance: Instance) -> tuple[bool, int, int]:
     sizes = instance[0].sizes.values()
-    return 0 in sizes, max(sizes, default=0), sum(sizes)
+    return min(sizes, default=1) < 1, max(sizes, default=0), sum(sizes)

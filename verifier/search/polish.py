@@ -8,6 +8,7 @@ from verifier.smt import values as ops
 from verifier.smt.solver import Solver
 from verifier.smt.space import Assignment, Space, read
 from verifier.smt.terms import Amount, Poly, Truth, all_of, any_of, is_whole_number
+from verifier.tree.values import Key
 
 # The assignment of a counterexample that also meets the wishes, found with bounded effort.
 Find: TypeAlias = Callable[[Sequence[Truth]], Assignment | None]
@@ -27,6 +28,22 @@ def positive(space: Space) -> Truth:
     script = space.script
     unsigned = (v for v in numbers_of(space) if all(script.nonnegative.issuperset(t) for _, t in v))
     return all_of(script.compare(">", value, 0) for value in unsigned)
+
+
+def partly_positive(space: Space) -> Truth:
+    """That each indexed input which may not be negative has an item whose amounts are not 0."""
+    script, items = space.script, dict[str, dict[Key, list[Truth]]]()
+    for declaration, key, value in space.symbolic():
+        if (
+            key
+            and isinstance(value, Poly)
+            and value.has_terms
+            and all(script.nonnegative.issuperset(t) for _, t in value)
+        ):
+            items.setdefault(declaration.name, {}).setdefault(key[:1], []).append(
+                script.compare(">", value, 0)
+            )
+    return bool(items) and all_of(any_of(map(all_of, family.values())) for family in items.values())
 
 
 def wishing(solver: Solver, assuming: Sequence[Truth] = ()) -> Find:

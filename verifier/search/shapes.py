@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import product
 
 from verifier.exact.admit import inputs_in_order
-from verifier.findings import Sizes, did_you_mean, refusal
+from verifier.findings import Reach, Sizes, did_you_mean, refusal
 from verifier.options import Options
 from verifier.smt.space import Shape
-from verifier.tree.domains import domain_of, is_finite, literal
+from verifier.tree.domains import dimension, domain_of, is_finite, literal
 from verifier.tree.kinds import Kinds, binding, is_abstract
 from verifier.tree.model import Model
 from verifier.tree.nodes import (
@@ -38,12 +38,14 @@ _LARGEST_CONSTANT = 30
 class Plan:
     """`values` of each size, and the other parts of a `Shape`.
 
+    `below_one` are further values of a size, and `lowest` says where they stop short.
     `named` are the members of abstract sets that the models mention. `partial` says why the shapes
     do not stand for all data of their sizes, if they do not.
     """
 
     values: dict[str, range]
-    may_be_zero: frozenset[str]
+    below_one: dict[str, range]
+    lowest: Sizes
     abstract: tuple[str, ...]
     caps: dict[str, int]
     named: dict[str, tuple[Atom, ...]]
@@ -55,12 +57,14 @@ class Plan:
         """The largest values, as far as a search that finished `level` has got."""
         if any(values[0] > level for values in self.values.values()):
             return {}
-        return {
-            name: int(min(values[-1], level)) for name, values in self.values.items()
-        } | self.caps
+        largest = {name: int(min(values[-1], level)) for name, values in self.values.items()}
+        unfinished = {
+            name: 1 for name, values in self.below_one.items() if values and level < math.inf
+        }
+        return Reach(largest | self.caps, self.lowest | unfinished)
 
-    def shapes(self) -> Iterator[tuple[int, Shape]]:
-        """Each shape, after the level that is finished before it. Those with a size 0 come last."""
+    def shapes(self, zeros: bool = True) -> Iterator[tuple[int, Shape]]:
+        """Each shape, after the level that is finished before it. Sizes below 1 come last."""
         top = max((values[-1] for values in self.values.values()), default=0)
         for level in range(top + 1):
             ranges = [range(v[0], min(v[-1], level) + 1) for v in self.values.values()]
@@ -68,9 +72,12 @@ class Plan:
                 (v for v in product(*ranges) if max(v, default=0) == level), key=sum
             ):
                 yield from ((level - 1, shape) for shape in self.layouts(vector))
-        ranges_from_zero = [[0] * (n in self.may_be_zero) + [*v] for n, v in self.values.items()]
-        if self.may_be_zero:
-            for vector in sorted((v for v in product(*ranges_from_zero) if 0 in v), key=sum):
+        ranges_from_zero = [[*self.below_one.get(n, ()), *v] for n, v in self.values.items()]
+        if zeros and any(self.below_one.values()):
+            for vector in sorted(
+                (v for v in product(*ranges_from_zero) if min(v) < 1),
+                key=lambda v: sum(map(abs, v)),
+            ):
                 yield from ((top, shape) for shape in self.layouts(vector))
 
     def layouts(self, vector: Sequence[int]) -> Iterator[Shape]:
@@ -112,7 +119,8 @@ def plan_for(models: Sequence[Model], options: Options) -> Plan:
     for model in models:
         for name, direct in _range_inputs(model):
             ranging[name] = ranging.get(name, False) or direct
-    values, zero, abstract, caps = {}, set(), [], {}
+    values, below, lowest, abstract, caps = {}, {}, {}, [], {}
+    offsets = {name for model in models for name in _offsets(model)}
     partial = ""
     for declaration in inputs_in_order(*models):
         name, limit = declaration.name, options.sizes.get(declaration.name, options.max_size)
@@ -122,6 +130,9 @@ def plan_for(models: Sequence[Model], options: Options) -> Plan:
         if is_abstract(declaration):
             abstract.append(name)
             values[name] = range(1, limit + 1) or range(1)
+            if declaration.binders or dimension(Ref(name), model) != 1:
+                partial = f"{name} was tried only with members made of the numbers up to its size"
+            lowest[name] = values[name][0]
         elif declaration.is_set or domain.symbolic or name not in ranging:
             if not listed and (declaration.is_set or domain.symbolic):
                 partial = f"only some values were tried for {name}"
@@ -131,8 +142,11 @@ def plan_for(models: Sequence[Model], options: Options) -> Plan:
             stated = _stated_ends(declaration, models)
             low = max([1, *stated[0]])
             values[name] = range(low, max(min([limit, *stated[1]]), low) + 1) if limit else range(1)
-            if stated[0] and max(stated[0]) <= 0 and limit:
-                zero.add(name)
+            # A count starts at 1 unless its declaration says otherwise. An offset may be 0.
+            least = max(stated[0], default=0 if name in offsets else 1)
+            below[name] = range(0, max(least, -limit) - 1, -1) if limit else range(0)
+            if not stated[0] or least < -limit:
+                lowest[name] = min([values[name][0], *below[name]])
     named, mixed, counted = _member_uses(models)
     if mixed or counted or named:
         partial = "the model depends on which members its sets have, and only some were tried"
@@ -144,7 +158,7 @@ def plan_for(models: Sequence[Model], options: Options) -> Plan:
         if isinstance(node, Sym)
     }
     tried = (*range(1, options.max_size + 1), *sorted(words))
-    return Plan(values, frozenset(zero), tuple(abstract), caps, named, tried, mixed, partial)
+    return Plan(values, below, lowest, tuple(abstract), caps, named, tried, mixed, partial)
 
 
 def check_sizes(models: Sequence[Model], options: Options) -> None:
@@ -199,6 +213,14 @@ def _range_inputs(model: Model) -> Iterator[tuple[str, bool]]:
     for declaration in model.declarations:
         for found in ranges(declaration):
             yield from reached(found, True, frozenset()) if found.last else ()
+
+
+def _offsets(model: Model) -> Iterator[str]:
+    """The quantities that a range starts at, or that are taken from its end."""
+    for node in (node for d in model.declarations for node in walk(d) if isinstance(node, Range)):
+        taken = [part for part in walk(node.last) if isinstance(part, Neg)] if node.last else []
+        for part in (node.first, *taken):
+            yield from model.reach(part)
 
 
 def _member_uses(models: Sequence[Model]) -> tuple[dict[str, tuple[Atom, ...]], bool, bool]:

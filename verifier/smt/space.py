@@ -27,7 +27,18 @@ from verifier.smt.values import Choice, Maybe, amount, is_known
 from verifier.tree.domains import Domain, dimension, domain_of, is_finite
 from verifier.tree.model import Model
 from verifier.tree.nodes import Call, Declaration, Ref
-from verifier.tree.values import Atom, Data, Key, Members, Number, Value, as_key, as_member, tidy
+from verifier.tree.values import (
+    Atom,
+    Data,
+    Key,
+    Members,
+    Number,
+    Value,
+    as_key,
+    as_member,
+    is_number,
+    tidy,
+)
 from verifier.tree.walk import digest, fingerprint
 
 Assignment = Mapping[str, Value]  # by symbol; one that is missing is 0 or false
@@ -112,7 +123,7 @@ class Space:
             self.script.assume(implies(guard, obeys(view, domain, value, env, guard)))
             if not guard and isinstance(value, Poly) and value.has_terms:
                 lows = [view.value(low, env, guard) for low in domain.side(">=", ">")]
-                if any(is_known(low) and low >= 0 for low in lows):
+                if any(is_number(low) and low >= 0 for low in lows):
                     self.script.nonnegative.update(*(terms for _, terms in value))
 
     def _fresh(
@@ -148,7 +159,7 @@ class Space:
             )
             return Choice(flags)
         lows, highs = (
-            [b for bound in domain.side(*side) if is_known(b := view.value(bound, env, guard))]
+            [b for bound in domain.side(*side) if is_number(b := view.value(bound, env, guard))]
             for side in ((">=", ">", "="), ("<=", "<", "="))
         )
         capped = name in self.shape.caps

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from verifier.static.findings import well_formed_part
 from verifier.static.types import Types
@@ -12,7 +13,6 @@ from verifier.tree.model import Model
 from verifier.tree.rewrite import substituted
 from verifier.tree.walk import children, conjunction, free_names
 
-SUBSCRIPTS = "subscripts are in range"
 _Context = tuple[n.Binder | n.Expr, ...]  # the binders and conditions on the way to a node
 
 
@@ -27,6 +27,10 @@ class Probe:
     ref: n.Ref
     claim: n.Declaration
     model: Model
+
+
+def range_check(model: Model) -> str:
+    return f"the subscripts of {PurePath(model.name).name} are in range"
 
 
 def probes(
@@ -186,7 +190,7 @@ def _within(
             above = (
                 domain_of(declaration, model).among
                 if declaration.kind == "input"
-                else [declaration.formula]
+                else list(filter(None, [declaration.body]))
             )
             # The declaration's own indices must not be taken for those of the statement.
             return not free_names(wanted) & indices and any(

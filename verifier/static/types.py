@@ -1,5 +1,6 @@
 """One statement: its names, indices, types and linearity."""
 
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from verifier.findings import Finding, did_you_mean
@@ -303,6 +304,8 @@ class Types:
         """What may depend on decisions, and how."""
         kind, body = declaration.kind, declaration.body
         fixed: list[n.Node] = [*declaration.binders, *declaration.conditions]
+        if kind == "claim":
+            fixed = [replace(binder, condition=None) for binder in declaration.binders]
         fixed += [body] if body and kind in ("input", "check", "index") else []
         for part in fixed:
             if names := self.model.varying & free_names(part, scope):
