@@ -95,7 +95,7 @@ def evaluate(mutant, original, example, options, _clock):
         clock = Clock(REPAIR_SECONDS)
         try:
             repairs = Search(mutant, original, options, clock, wanted=1).result().repairs
-        except InputError:
+        except (InputError, RecursionError):
             repairs = ()
         record("repair", "holds" if repairs and repairs[0].changes else "unknown", clock)
     return Result(checks=tuple(checks))

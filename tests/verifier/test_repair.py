@@ -118,3 +118,14 @@ def test_where_nothing_passes_it_says_so(tmp_path):
     )
     assert (status, document["findings"][0]["code"]) == (1, "no-repair")
     assert not (tmp_path / "out.symplex").exists()
+
+
+def test_no_edit_makes_a_definition_circular():
+    text = (
+        "input n in [1, 9]\nlocal a := n + 1\nlocal b := a\ndecision x in [0, 99]\nmaximize x\n"
+        "constraint c is x <= "
+    )
+    assert (
+        repair(symplex(text + "b"), symplex(text + "b * b + 50"), OPTIONS).findings[0].code
+        == "no-repair"
+    )

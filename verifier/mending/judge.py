@@ -16,7 +16,7 @@ from verifier.search.sweep import Sweep
 from verifier.static.probes import Probe, probes
 from verifier.static.types import Types
 from verifier.tree.model import Model
-from verifier.tree.nodes import Declaration, Node
+from verifier.tree.nodes import QUANTITIES, Declaration, Node
 from verifier.tree.values import Data
 
 _SEEDS = 16  # instances drawn at the start
@@ -33,6 +33,7 @@ class Judge:
         self, sound: Model, reference: Model | None, options: Options, clock: Clock
     ) -> None:
         self.reference, self.options, self.clock = reference, options, clock
+        self.given = sound.declarations
         self.small = options.capped(_SMALL)
         self.trials: list[Trial] = []
         self._ranges: dict[object, bool] = {}
@@ -47,6 +48,9 @@ class Judge:
 
     def fault(self, model: Model, statement: Declaration) -> Node | None:
         """The first node that `lint` objects to, as far as the known instances show."""
+        if statement.kind == "local" and statement.name in model.reach(statement, QUANTITIES):
+            if statement not in self.given:  # an edit must not make a definition recursive
+                return statement
         frame = [d for d in model.declarations if d.kind in ("input", "local", "decision", "index")]
         if not self._types or self._types[0] != frame:
             self._types, self._ranges = (frame, Types(model)), {}
