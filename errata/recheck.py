@@ -30,7 +30,10 @@ def recheck(path: Path) -> Result:
         proofs = sum(check["verdict"] in ("holds", "tested") for check in document["checks"])
     except (KeyError, TypeError, AttributeError) as error:
         raise refusal("data", f"the report is malformed: {error!r}", start) from None
-    result = sum((_replayed(at, entry, models) for at, entry in entries), Result())
+    result = sum(
+        (_replayed(at, entry, models, document.get("models", {})) for at, entry in entries),
+        Result(),
+    )
     note = f"the {proofs} check(s) that hold or were tested rest on solvers, and are not replayed"
     return result + Result((Finding("rests-on-solver", "note", note),) * bool(proofs))
 
@@ -48,13 +51,15 @@ def _model(entry: Json, name: str) -> Model:
     return model
 
 
-def _replayed(position: int, entry: Any, models: dict[str, Model]) -> Result:
+def _replayed(position: int, entry: Any, models: dict[str, Model], texts: Json) -> Result:
     about = " in ".join(str(entry[key]) for key in ("code", "constraint") if entry.get(key))
     name = f"finding {position} ({about})"
     try:
         witness = witness_from_json(entry["witness"], models)
         replay(witness)
-        if _solver_statements(witness) and entry["witness"].get("seal") != seal(witness):
+        if _solver_statements(witness) and entry["witness"].get("seal") != seal(
+            entry["witness"], texts
+        ):
             raise ReplayFailed("its data or results are not those that the solvers confirmed")
     except (ReplayFailed, InputError) as error:
         problem = str(error)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from verifier.findings import Inconclusive, Result
 
@@ -33,6 +33,3 @@ class Clock:
     def share(self, fraction: float) -> "Clock":
         """A silent clock for a step that may take that part of the remaining time."""
         return Clock(max(self.seconds - self.used, 0) * fraction)
-
-    def reporting(self, report: Callable[[Result], None]) -> "Clock":
-        return replace(self, report=report)

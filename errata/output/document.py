@@ -62,9 +62,11 @@ class Writer:
             "rows": [_row(row) for row in witness.rows],
             "ray": _optional(witness.ray),
             "results": [solved_json(solved) for solved in witness.solved],
-            "seal": witness.kind in ("optimum", "solution", "conflict") and seal(witness),
         }
-        return found | {key: value for key, value in further.items() if value}
+        found |= {key: value for key, value in further.items() if value}
+        if witness.kind in ("optimum", "solution", "conflict"):
+            found["seal"] = seal(found, self.models)
+        return found
 
     def model(self, model: Model) -> str:
         text = print_model(model)
@@ -73,16 +75,16 @@ class Writer:
         return name
 
 
-def seal(witness: Witness) -> str:
+def seal(witness: Json, models: dict[str, Json]) -> str:
     """A digest of the question that the solvers answered. Their word says nothing of another."""
     question = [
-        [print_model(model) for model in (witness.model, witness.other) if model],
-        data_to_json(witness.data),
-        [_row(row) for row in witness.rows],
-        _optional(witness.solution) if witness.kind == "solution" else None,
-        [(solved.status, show(solved.objective)) for solved in witness.solved],
+        [models[witness[key]]["text"] for key in ("model", "other") if key in witness],
+        witness["data"],
+        witness.get("rows"),
+        witness["solution"] if witness["kind"] == "solution" else None,
+        [(result["status"], result["objective_exact"]) for result in witness.get("results", ())],
     ]
-    return sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()[:16]
+    return sha256(json.dumps(question, sort_keys=True, default=float).encode()).hexdigest()[:16]
 
 
 def _optional(data: Data | None) -> Json | None:

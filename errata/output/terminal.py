@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import typer
 
 from errata.output.text import finding_text, harmless, result_text
-from verifier.findings import InputError, Result, refusal
+from verifier.findings import Inconclusive, InputError, Result, refusal
 from verifier.jobs.run import Interrupted, Progress
 
 
@@ -44,6 +44,8 @@ def conclude(command: Callable[[], int], form: str) -> None:
             raise refusal(
                 "limit", "a definition refers to itself without end, or too deeply"
             ) from None
+        except (Inconclusive, OverflowError) as error:
+            raise refusal("limit", str(error)) from None
         except MemoryError:
             raise refusal("limit", "the input needs more memory than there is") from None
     except InputError as error:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from verifier.checks.claims import refuted, search_claim
 from verifier.checks.conflicts import check_feasible
-from verifier.checks.equivalence import SAME_OPTIMUM, difference_finding, judged, search_optimum
+from verifier.checks.equivalence import difference_finding, judged, search_optimum
 from verifier.checks.necessity import check_necessity
 from verifier.clock import Clock
 from verifier.findings import Finding, Result, show_sizes
@@ -31,7 +31,7 @@ def consequences(
     if statement.kind == "check":
         return _of_check(variant, fixed, statement, old is not None, options, clock)
     outcome = _proof_or_samples(variant, fixed, options, clock.share(0.7))
-    result = Result(checks=(outcome.check(SAME_OPTIMUM, clock),))
+    result = Result(checks=judged(outcome, variant, fixed, options, clock).checks)
     if outcome.witness:
         result += Result(
             (

@@ -110,3 +110,8 @@ def test_a_bad_case_is_refused_with_its_place(tmp_path, case, old, new, cause):
     assert status == 2
     assert cause in error
     assert re.search(r"case\.toml:\d+", error)
+
+
+def test_a_report_that_was_stored_with_schema_1_still_rechecks():
+    status, document = errata_json("recheck", ROOT / "tests" / "stored" / "report_schema_1.json")
+    assert (status, [check["verdict"] for check in document["checks"]]) == (0, ["holds"] * 2)

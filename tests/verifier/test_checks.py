@@ -286,3 +286,11 @@ def test_a_model_that_needs_some_zeros_gets_one_warning():
 def test_a_claim_may_filter_on_decisions():
     assert verify(symplex(LOTS + "claim Idle[t | setup[t] = 0] is make[t] = 0"), SMALL).ok
     assert verify(symplex(LOTS + "claim Busy[t | setup[t] = 1] is make[t] > 0"), SMALL).errors
+
+
+def test_a_statement_that_never_has_a_value_is_not_said_to_hold():
+    text = HEAD + "decision x[i] in [0, 1]\nconstraint next[i] is x[i + 1] <= x[i]\n"
+    assert codes(audit(symplex(text), options=SMALL)) == ["index-out-of-range", "vacuous"]
+    assert (
+        verdicts(verify(symplex(text.replace("constraint", "claim")), SMALL))["next"] == "unknown"
+    )

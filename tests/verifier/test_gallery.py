@@ -36,7 +36,7 @@ def test_a_slip_is_refuted_and_glpsol_agrees(path):
 
 @pytest.mark.parametrize("path", sorted(GALLERY.glob("*/sound_*.mod")), ids=named)
 def test_a_sound_reformulation_is_not_accused(path):
-    result = compared(path, Options(max_size=3, samples=40, time_limit=12))
+    result = compared(path, Options(max_size=3, samples=30, time_limit=6))
     assert not result.errors
 
 

@@ -13,7 +13,7 @@ from verifier.smt.space import Shape, Space
 from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import Declaration, Expr, Fold, Logic, Not
-from verifier.tree.rewrite import FALSE, as_claim, claiming
+from verifier.tree.rewrite import FALSE, as_claim, claiming, never
 from verifier.tree.values import Data
 
 
@@ -79,7 +79,10 @@ def _judged(
                 replace(check, verdict="unknown", detail=f"it may be vacuous: {applies.stopped}"),
             )
         )
-    cause = emptiness(model, options, clock) or "it has no row, or its premise is never true"
+    cause = (
+        emptiness(model, options, clock)
+        or "it has no row with a value, or its premise is never true"
+    )
     message = f"the claim {claim.name} is vacuous in the scope searched: {cause}"
     finding = Finding(
         "vacuous", "warning", message, name_span(claim), claim.name, notes=_scope_note(check.scope)
@@ -131,4 +134,4 @@ def _never_applies(formula: Expr) -> Expr:
             return Logic("or", (Not(premise), _never_applies(conclusion)))
         case Fold("forall", _, Expr() as body):
             return replace(formula, body=_never_applies(body))
-    return FALSE
+    return never(formula)

@@ -86,6 +86,7 @@ def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
     sweep, stuck = Sweep([model], options, clock, FEASIBLE), list[tuple[Space, Solver, Truth]]()
 
     def attempt(space: Space) -> Witness | None:
+        Side(space, model).feasible()  # the data must give every row a value
         solver, lively = Solver(space.script, clock), positive(space)
         if not solver.check():
             return None
@@ -104,7 +105,7 @@ def check_feasible(model: Model, options: Options, clock: Clock) -> Result:
     if not stuck:
         span, cause = (
             (*model.of_kind("check"), *model.declarations)[0].span,
-            "no data passes the checks",
+            "no data passes the checks and gives every row a value",
         )
         finding = Finding("vacuous", "warning", f"{cause} up to {show_sizes(outcome.scope)}", span)
         return Result((finding,), (replace(check, verdict="unknown", detail=f"vacuous: {cause}"),))

@@ -19,7 +19,7 @@ from verifier.static.bounds import bounded_decision
 from verifier.static.names import name_span
 from verifier.tree.model import Model
 from verifier.tree.nodes import ONE, Compare, Declaration, Num
-from verifier.tree.rewrite import FALSE, as_claim, claiming
+from verifier.tree.rewrite import FALSE, as_claim, claiming, never
 from verifier.tree.walk import walk
 
 
@@ -150,7 +150,11 @@ class Implications:
 
         rest = model.without(constraint)
         if search_claim(
-            rest, as_claim(constraint, FALSE), options, clock.share(0.5), polish=False
+            rest,
+            as_claim(constraint, never(constraint.formula)),
+            options,
+            clock.share(0.5),
+            polish=False,
         ).clear:
             if search_claim(
                 model.without(*model.constraints),
@@ -167,19 +171,19 @@ class Implications:
                     replace(
                         check,
                         verdict="unknown",
-                        detail="vacuous: nothing is feasible where it has rows",
+                        detail="vacuous: nothing is feasible where its rows have a value",
                     ),
                 )
             )
         if switched := big_m(model, constraint):
-            never = search_claim(
+            stuck = search_claim(
                 rest,
                 as_claim(constraint, Compare(">=", switched.switch, ONE)),
                 options,
                 clock.share(0.5),
                 polish=False,
             )
-            if never.clear:
+            if stuck.clear:
                 # A switch with a large constant may yet reach 0 at sizes beyond the scope.
                 top = max([options.max_size, *outcome.scope.values()])
                 sure = not outcome.partial and all(

@@ -17,6 +17,7 @@ from verifier.tree.nodes import (
     Declaration,
     Expr,
     Interval,
+    Logic,
     Neg,
     Num,
     Ref,
@@ -25,7 +26,7 @@ from verifier.tree.nodes import (
 from verifier.tree.values import INFINITY
 from verifier.tree.walk import N, map_children, transform, walk
 
-TRUE, FALSE = Compare("=", ZERO, ZERO), Compare("=", ZERO, ONE)
+FALSE = Compare("=", ZERO, ONE)
 
 
 def renamed(model: Model, names: Mapping[str, str]) -> Model:
@@ -74,6 +75,14 @@ def relaxed(model: Model) -> Model:
 def as_claim(statement: Declaration, formula: Expr | None = None) -> Declaration:
     """A constraint or check as a claim, or another formula for each of its rows."""
     return replace(statement, kind="claim", name=statement.title, body=formula or statement.body)
+
+
+def never(formula: Expr) -> Expr:
+    """False wherever `formula` has a value.
+
+    A solution that breaks it shows that the formula is reached.
+    """
+    return Logic("and", (formula, FALSE))
 
 
 def claiming(model: Model, claim: Declaration) -> Model:
