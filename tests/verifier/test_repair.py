@@ -75,6 +75,7 @@ def test_the_reference_may_be_another_formulation():
         (MODELS / "transport.symplex", ">= demand[m]", ">= demnd[m]"),
         (MODELS / "transport.symplex", "Demand[m in Markets] is", "Demand is"),
         (MODELS / "transport.symplex", "minimize", "maximize"),
+        (MODELS / "transport.symplex", "Demand[m in Markets]", "Demand[m in Plants]"),
         (GALLERY / "bin_packing" / "reference.mod", "<= cap *", ">= cap *"),
     ],
 )

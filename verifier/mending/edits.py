@@ -46,7 +46,8 @@ class Editor:
 
         `plausible` leaves out those that put an index where its set has no place.
         """
-        inside = {id(node) for node in walk(within)} if within else None
+        sets = [node.over for node in walk(statement) if isinstance(node, n.Binder)]
+        inside = {*map(id, walk(within)), *map(id, sets)} if within else None
         for node, scope in scoped(statement):
             if (
                 inside is None
