@@ -96,9 +96,7 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
             options,
         )
     if question.kind != "rows":
-        return plans.relation(
-            question.kind, model, reference, replace(options, samples=max(1, options.samples // 4))
-        )
+        return plans.relation(question.kind, model, reference, options, share=1)
     data, _ = read_instance(original, case.folder / question.data)
     ours = data | {name: data[theirs] for name, theirs in question.map.items() if theirs in data}
     counts = ground(model, ours).row_count, ground(original, data).row_count

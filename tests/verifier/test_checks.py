@@ -195,11 +195,19 @@ def test_a_cut_keeps_the_solutions_and_strengthens_the_relaxation():
     cut = LOTS + "constraint Cut[t] is make[t] <= demand[t] * setup[t] + stock[t]"
     result = compare(symplex(cut), symplex(LOTS), Options(max_size=2, samples=60, time_limit=300))
     assert result.ok
-    assert [check.verdict for check in result.relations] == ["holds", "holds", "tested", "refuted"]
+    assert [check.verdict for check in result.relations] == ["holds", "holds", "holds", "refuted"]
     assert (
         found(result, "relaxation")[None].witness.solved[0].objective
         > found(result, "relaxation")[None].witness.solved[1].objective
     )
+
+
+def test_a_rewritten_row_is_compared_on_samples():
+    loose = (
+        LOTS.replace("cap * setup[t]", "2 * cap * setup[t]") + "constraint C[t] is make[t] <= cap"
+    )
+    result = compare(symplex(loose), symplex(LOTS), Options(max_size=2, samples=30, time_limit=300))
+    assert [check.verdict for check in result.relations] == ["holds", "holds", "refuted", "tested"]
 
 
 def test_symmetry_breaking_keeps_the_optimum_but_not_the_solutions():

@@ -30,7 +30,7 @@ def test_example_agrees_with_glpsol(path, tmp_path):
         with pytest.raises(InputError, match=REFUSED[path.stem]):
             instance(model, None)
         return
-    assert not lint(model, Options(time_limit=5)).errors
+    assert not lint(model, Options(time_limit=3)).errors
     data = instance(model, None)
     matrix = ground(model, data)
     log = subprocess.run(

@@ -45,11 +45,16 @@ def check_claim(model: Model, claim: Declaration, options: Options, clock: Clock
     )
 
 
-def check_claims(model: Model, options: Options, clock: Clock) -> Result:
-    """All claims in one search, which is quicker where they all hold. If not, one by one."""
+def search_together(model: Model, options: Options, clock: Clock) -> Outcome:
+    """The smallest solution that breaks any of the model's claims."""
     each = tuple(Fold("forall", claim.binders, claim.formula) for claim in model.claims)
     together = Declaration("claim", "all claims", (), Logic("and", each))
-    outcome = search_claim(model, together, options, clock.share(0.5), polish=False)
+    return search_claim(model, together, options, clock, polish=False)
+
+
+def check_claims(model: Model, options: Options, clock: Clock) -> Result:
+    """All claims in one search, which is quicker where they all hold. If not, one by one."""
+    outcome = search_together(model, options, clock.share(0.5))
     if outcome.clear and not outcome.partial:
         return sum(
             (_judged(model, claim, outcome, options, clock) for claim in model.claims), Result()

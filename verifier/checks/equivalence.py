@@ -7,7 +7,7 @@ from verifier.checks.claims import emptiness
 from verifier.clock import Clock
 from verifier.exact.admit import restricted
 from verifier.exact.evaluate import Evaluator
-from verifier.exact.replay import broken_rows, differ, replay
+from verifier.exact.replay import better, broken_rows, differ, replay
 from verifier.findings import (
     Finding,
     Inconclusive,
@@ -110,15 +110,8 @@ def difference(
 ) -> Witness | None:
     if not differ(*solved):
         return None
-    better = min(
-        solved,
-        key=lambda s: (
-            s.solution is None,
-            s.status != "unbounded",
-            model.sign * (s.objective or 0),
-        ),
-    )
-    witness = Witness("optimum", model, data, better.solution, other=reference, solved=solved)
+    solution = better(solved, model.sign).solution
+    witness = Witness("optimum", model, data, solution, other=reference, solved=solved)
     replay(witness)
     return witness
 
@@ -160,20 +153,18 @@ def _by_sampling(model: Model, reference: Model, options: Options, clock: Clock)
             return differs is not None
         return difference_on(model, reference, data, clock) or True
 
-    return sample([model, reference], attempt, options, clock)
+    return sample(Sweep([model, reference], options, clock), attempt, clock)
 
 
-def sample(
-    models: list[Model], attempt: Callable[[Data], Witness | bool], options: Options, clock: Clock
-) -> Outcome:
+def sample(sweep: Sweep, attempt: Callable[[Data], Witness | bool], clock: Clock) -> Outcome:
     """Try Hypothesis' instances. Short of a witness, `attempt` says whether the instance counts."""
     from verifier.search.fuzz import keep_files_apart, try_instances  # Hypothesis is slow to load
 
     keep_files_apart()
-    sweep = Sweep(models, options, clock)
     witnesses: dict[str, Witness] = {}
 
     def fails(data: Data) -> bool | None:
+        clock.left()
         try:
             found = attempt(data)
         except Inconclusive:
@@ -184,7 +175,7 @@ def sample(
             return True
         return False if found else None
 
-    trial = try_instances(sweep.sampler, fails, options)
+    trial = try_instances(sweep.sampler, fails, sweep.options)
     if trial.failing:
         shape, data = trial.failing
         return Outcome(replace(witnesses[repr(data)], sizes=shape.sizes))

@@ -1,6 +1,7 @@
 """How two models relate beyond their optimum: their solutions, and their linear relaxations."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from verifier.checks.equivalence import difference_on, outcome_text, rejecting_row, sample
 from verifier.clock import Clock
@@ -98,7 +99,7 @@ def _surplus(
 
 
 def check_relaxations(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
-    """Input × relaxed binary is not linear for z3, so this is sampled."""
+    """Input × relaxed binary is not linear for z3, so this is sampled unless it is evident."""
     ours, theirs = relaxed(model), relaxed(reference)
     if model.sign != reference.sign:
         return Result()
@@ -115,9 +116,12 @@ def check_relaxations(model: Model, reference: Model, options: Options, clock: C
             return True
         return difference_on(ours, theirs, data, clock) or True
 
+    sweep = Sweep([model, reference], options, clock)
     outcomes = [
-        sample([model, reference], lambda data: weaker(0, data), options, clock.share(0.6)),
-        sample([model, reference], lambda data: weaker(1, data), options, clock.share(0.95)),
+        Outcome(scope=sweep.plan.scope())
+        if _only_adds_rows(first, second)
+        else sample(sweep, partial(weaker, side), clock.share(0.7 if side == 0 else 0.95))
+        for side, (first, second) in enumerate([(model, reference), (reference, model)])
     ]
     checks = tuple(
         outcome.check(name, clock) for outcome, name in zip(outcomes, BOUNDS, strict=True)
@@ -139,6 +143,15 @@ def check_relaxations(model: Model, reference: Model, options: Options, clock: C
         ]
     ]
     return Result(tuple(findings or [Finding("relaxation", "note", summary)]), relations=checks)
+
+
+def _only_adds_rows(model: Model, other: Model) -> bool:
+    """If so, its relaxation lies within the other's."""
+    return (
+        model.quantities == other.quantities
+        and model.objective == other.objective
+        and all(row in model.constraints for row in other.constraints)
+    )
 
 
 def _strength(answer: Answer, sign: int) -> float:

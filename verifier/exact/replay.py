@@ -1,6 +1,6 @@
 """Replaying a witness. What only a solver can say ("nothing better exists") is not checked here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from verifier.exact.admit import admit, restricted, value_problem
 from verifier.exact.evaluate import Evaluator
@@ -45,6 +45,14 @@ def objective_value(model: Model, data: Data, solution: Data) -> Number:
 
 def differ(first: Solved, second: Solved) -> bool:
     return (first.status, first.objective) != (second.status, second.objective)
+
+
+def better(solved: Iterable[Solved], sign: int) -> Solved:
+    """Of two results that differ, the one whose solution shows it."""
+    return min(
+        solved,
+        key=lambda s: (s.solution is None, s.status != "unbounded", sign * (s.objective or 0)),
+    )
 
 
 def replay(witness: Witness) -> None:
@@ -114,9 +122,8 @@ def _result_problem(model: Model, data: Data, solved: Solved) -> str | None:
 def _difference_problem(witness: Witness, models: list[Model], instances: list[Data]) -> str | None:
     if not differ(*witness.solved):
         return "both models give the same result"
-    if witness.solution is not None:
-        if not any(witness.solution == solved.solution for solved in witness.solved):
-            return "the solution is not that of either model"
+    if witness.solution not in (None, better(witness.solved, witness.model.sign).solution):
+        return "the solution is not that of the model with the better result"
     # Neither model's solution may refute what is said of the other.
     for model, data, own, other in zip(
         models, instances, witness.solved, witness.solved[::-1], strict=True

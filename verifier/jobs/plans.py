@@ -92,8 +92,10 @@ def optimum(model: Model, reference: Model, options: Options) -> Work:
     )
 
 
-def relation(which: str, model: Model, reference: Model, options: Options) -> Work:
-    seconds = options.time_limit * _RELATION_SHARE
+def relation(
+    which: str, model: Model, reference: Model, options: Options, share: float = _RELATION_SHARE
+) -> Work:
+    seconds = options.time_limit * share
     function = f"verifier.checks.relations:check_{which}"
     return Work(
         jobs=(

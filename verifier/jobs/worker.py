@@ -1,5 +1,6 @@
 """The process that runs jobs. It reads them from stdin, and answers on what was stdout."""
 
+import gc
 import os
 import pickle
 import queue
@@ -18,6 +19,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print, whatever they are told
     sys.setrecursionlimit(limits.RECURSION)
+    gc.set_threshold(50_000, 10, 10)  # searches make many small objects, and few cycles
     jobs: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
     import_module("verifier.search.sweep")  # while the parent is still reading the model

@@ -3,7 +3,7 @@
 import random
 from contextlib import suppress
 
-from verifier.checks.claims import check_claim, search_claim
+from verifier.checks.claims import check_claims, search_claim, search_together
 from verifier.checks.conflicts import check_feasible
 from verifier.checks.equivalence import SAME_OPTIMUM, difference_on, search_optimum
 from verifier.checks.subscripts import breaking_row, check_subscripts
@@ -136,16 +136,9 @@ class Judge:
             for finding in result.errors:
                 self.learn(finding.witness)
                 return None
-        for claim in model.claims:
-            if witness := search_claim(
-                model,
-                claim,
-                self.small,
-                self.clock,
-                polish=False,
-            ).witness:
-                self.learn(witness)
-                return None
+        if model.claims and (witness := search_together(model, self.small, self.clock).witness):
+            self.learn(witness)
+            return None
         if self.reference:
             clock = self.clock.share(0.3)
             outcome = search_optimum(model, self.reference, self.options, clock, smallest=False)
@@ -155,8 +148,8 @@ class Judge:
                 return None
         elif model.inputs and check_feasible(model, self.options, self.clock.share(0.3)).findings:
             return None
-        for claim in model.claims:
-            result = check_claim(model, claim, self.options, self.clock.share(0.3))
+        if model.claims:
+            result = check_claims(model, self.options, self.clock.share(0.6))
             checks += result.checks
             for finding in result.findings:
                 self.learn(finding.witness)

@@ -34,9 +34,9 @@ def find_repairs(model: Model, reference: Model | None, options: Options, clock:
 
 
 def rediscover(model: Model, fixed: Model, options: Options, clock: Clock) -> Result:
-    """Stop at the first repair.
+    """Edit only what differs from `fixed`, and stop at the first repair.
 
-    `fixed` is verified elsewhere, so one that amounts to it needs no checks.
+    `fixed` is verified elsewhere, so a repair that amounts to it needs no checks.
     """
     return Search(model, fixed, options, clock, wanted=1, trusted=True).result()
 
@@ -155,9 +155,10 @@ class Search:
             self.search(draft, ill, depth, ill=True)
         elif not self.accept(draft):
             self.judge.seed(draft.model)
+            self.require_sound_reference()
             if self.faults(draft):  # verification has met data on which a subscript fails
                 return self.mend(draft, depth)
-            for suspects in self.suspects(draft):
+            for suspects in self.suspects(draft)[: 1 if self.trusted else None]:
                 if not (self.repairs or self.fallbacks):
                     self.search(draft, suspects, depth, ill=False)
 
@@ -180,7 +181,8 @@ class Search:
         for step in steps:
             if self.repairs:
                 return
-            if step == "others" and depth < _MOST_STATEMENTS - 1 and not self.fallbacks:
+            further = depth < _MOST_STATEMENTS - 1 and not (self.fallbacks or self.trusted)
+            if step == "others" and further:
                 for partial in self.partial_repairs(
                     draft, seen, variants[suspects[0]] if ill else None
                 ):
@@ -244,7 +246,15 @@ class Search:
         if checks is not None:
             (self.fallbacks if caveat else self.repairs).append(draft.repair(checks, caveat))
             self.clock.report(self.found())
+        else:
+            self.require_sound_reference()
         return checks is not None
+
+    def require_sound_reference(self) -> None:
+        """A claim that the fixed model breaks too is not this statement's to mend."""
+        if self.trusted and self.reference and not self.repairs:
+            if any(t.admits_bad(self.reference) for t in self.judge.trials if not t.expected):
+                raise Inconclusive("the fixed model breaks a claim itself")
 
     def try_all(self, draft: Draft, batches: Iterable[list[Draft]], ill: bool) -> None:
         """Variants that lose a known good solution need a solver to judge them, so they wait."""

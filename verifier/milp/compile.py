@@ -170,7 +170,7 @@ class Compiler:
                 part, contains = self.value(left, scope), self.membership(right, scope)
                 return lambda env: all(contains(m, env) for m in part(env)) == (op == "subset")
             case Binary(op, left, right) | Compare(op, left, right):
-                apply, a, b = BINARY[op], self.value(left, scope), self.value(right, scope)
+                apply, a, b = BINARY[op], self.operand(left, scope), self.operand(right, scope)
                 return lambda env: apply(a(env), b(env))
             case Between(op, low, middle, high):
                 return self.value(
@@ -232,6 +232,11 @@ class Compiler:
                 )
         listed = self.remembered(members, scope)
         return lambda value, env: value in listed(env)
+
+    def operand(self, expr: Expr, scope: Scope) -> Get:
+        """Arithmetic that leaves out some indices gives the same value many times."""
+        repeats = isinstance(expr, Add | Binary | Call) and not scope <= free_names(expr)
+        return self.remembered(expr, scope) if repeats else self.value(expr, scope)
 
     def remembered(self, expr: Expr, scope: Scope) -> Get:
         """As `value`, but computed once for each value of the indices that it uses."""

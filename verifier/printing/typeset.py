@@ -246,7 +246,10 @@ def _latex_mark(mark: Mark) -> str:
             if mark.kind == "mo" and mark.text not in ",;"
             else "mathord"
         )
-        text = rf"\{role}{{\color{{red}}\underline{{{text}}}}}" + "\\limits" * (role == "mathop")
+        # `\color` ends after its group, which must not come between an operator and its limits.
+        text = rf"\{role}{{{{\color{{red}}\underline{{{text}}}}}}}" + r"\limits" * (
+            role == "mathop"
+        )
     return text + "".join(
         f"{sign}{{{latex(row)}}}" for sign, row in (("_", mark.below), ("^", mark.above)) if row
     )

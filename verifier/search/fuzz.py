@@ -17,7 +17,7 @@ from verifier.tree.values import Data
 
 Instance = tuple[Shape, Data]
 _DRAWS_PER_SAMPLE = 4  # many draws give an instance that was tried before
-_SMALLER_SHAPES, _SMALLER_TRIES = 3, 100
+_SMALLER_TRIES = 60  # instances of each shape just below a failing one
 _SHRINKING_TRIES = 100  # further instances after the first failing one
 
 
@@ -72,14 +72,21 @@ def try_instances(
     known: dict[str, bool | None] = {}
     trial = _run(strategy(sampler), fails, options, known)
     # A smaller size shifts all later draws, so Hypothesis can hardly shrink it.
-    while trial.failing and (smaller := sampler.shapes[: sampler.shapes.index(trial.failing[0])]):
-        fewer = replace(options, samples=_SMALLER_TRIES)
-        if not (
-            again := _run(strategy(sampler, smaller[-_SMALLER_SHAPES:]), fails, fewer, known)
-        ).failing:
+    fewer, tried = replace(options, samples=_SMALLER_TRIES), list[Shape]()
+    while trial.failing and (smaller := _next_smaller(trial.failing[0], sampler.shapes, tried)):
+        tried.append(smaller)
+        again = _run(strategy(sampler, [smaller]), fails, fewer, known)
+        trial.failing = again.failing or trial.failing
+        if again.stopped:
             break
-        trial.failing = again.failing
     return trial
+
+
+def _next_smaller(shape: Shape, shapes: list[Shape], tried: list[Shape]) -> Shape | None:
+    """An untried shape with one size lower by one, and still at least 1."""
+    wanted = [shape.sizes | {name: size - 1} for name, size in shape.sizes.items() if size > 1]
+    wanted = [sizes for sizes in wanted if all(other.sizes != sizes for other in tried)]
+    return next((other for other in shapes if other.sizes in wanted), None)
 
 
 def _run(

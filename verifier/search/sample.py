@@ -6,10 +6,11 @@ derived sets come out by construction, with no knowledge of what they are.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice, product
+from itertools import accumulate, islice, product
 from typing import TypeAlias
 
 from verifier.clock import Clock
@@ -62,11 +63,13 @@ class Sampler:
         self._domains = {id(d): domain_of(d, model) for model in models for d in model.inputs}
         self._order = [(model, inputs_in_order(model)) for model in models]
         self._menders: dict[str, tuple[Space, Solver] | None] = {}
+        self._settled: dict[str, Data | None] = {}  # shrinking draws the same values many times
 
     def draw(self, choose: Choose, shapes: Sequence[Shape] = ()) -> tuple[Shape, Data] | None:
         """An instance of all the models. If a shape has none, one of the next few is taken."""
         shapes = shapes or self.shapes
-        first = pick(choose, len(shapes))
+        ends = list(accumulate(map(_weight, shapes)))
+        first = bisect(ends, pick(choose, ends[-1])) if shapes else 0
         for position in range(first, first + min(len(shapes), 20)):
             shape = shapes[position % len(shapes)]
             if (
@@ -93,7 +96,10 @@ class Sampler:
                             )
         except InputError:
             pass  # z3 settles what could not be drawn
-        return data if is_instance(data, *self.models) else self._mended(shape, data)
+        if (text := repr((shape, data))) not in self._settled:
+            valid = is_instance(data, *self.models)
+            self._settled[text] = data if valid else self._mended(shape, data)
+        return self._settled[text]
 
     def _style(self, choose: Choose, mood: int, declaration: Declaration, shape: Shape) -> _Style:
         if declaration.name in shape.sizes and not declaration.is_set:
@@ -155,6 +161,12 @@ class Sampler:
         except (NeedsValues, GaveUp, InputError):
             return None
         return mended if is_instance(mended, *self.models) else None
+
+
+def _weight(shape: Shape) -> int:
+    """Larger shapes have more ways to go wrong, and an empty one has few instances."""
+    sizes = shape.sizes.values()
+    return 1 + sum(sizes) if min(sizes, default=1) > 0 else 1
 
 
 def _wishes(space: Space, data: Data) -> list[list[Truth]]:

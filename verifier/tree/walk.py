@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from functools import cache
 from hashlib import blake2b
+from itertools import chain, repeat
+from operator import is_
 from typing import Any, TypeVar, cast
 
 from verifier.tree.nodes import Binder, Declaration, Expr, Fold, Logic, Node, Ref
@@ -30,7 +32,14 @@ def children(node: Node) -> list[Node]:
 
 def walk(node: Node) -> Iterator[Node]:
     """The node and all below it, parents first."""
-    stack = [node]
+    if not isinstance(node, Declaration):
+        return _walk([node])
+    if "below" not in node.memo:
+        node.memo["below"] = tuple(_walk(children(node)[::-1]))
+    return chain((node,), node.memo["below"])
+
+
+def _walk(stack: list[Node]) -> Iterator[Node]:
     while stack:
         current = stack.pop()
         yield current
@@ -69,7 +78,13 @@ def swap(root: N, old: Node, new: Node) -> N:
     """Put `new` in the place of the very object `old`."""
     if root is old:
         return new  # type: ignore[return-value]
-    return map_children(root, lambda child: swap(child, old, new))
+    return map_children(root, lambda child: swap(child, old, new) if _has(child, old) else child)
+
+
+def _has(root: Node, node: Node) -> bool:
+    if "parts" not in root.memo:
+        root.memo["parts"] = tuple(_walk(children(root)))
+    return root is node or any(map(is_, root.memo["parts"], repeat(node)))
 
 
 def free_names(node: Node, bound: frozenset[str] = frozenset()) -> frozenset[str]:
