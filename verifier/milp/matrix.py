@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +53,16 @@ class Matrix:
     @property
     def nonzeros(self) -> int:
         return sum(len(block.values) for block in self.blocks)
+
+    def digest(self) -> bytes:
+        """Equal for matrices with the same numbers in the same order."""
+        columns = (self.lower, self.upper, self.integer, self.costs, self.offset, self.sign)
+        digest = blake2b(repr(columns).encode())
+        for block in (block for block in self.blocks if block.keys):
+            digest.update(b"%d;" % len(block.keys))
+            for part in (block.starts, block.columns, block.values, block.lower, block.upper):
+                digest.update(part.tobytes())
+        return digest.digest()
 
     def keeping(self, rows: Collection[tuple[str, Key]]) -> "Matrix":
         """With only the named rows in force."""

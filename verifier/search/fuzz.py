@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 
 from hypothesis import HealthCheck, Phase, Verbosity, assume, configuration, given, seed, settings
 from hypothesis import strategies as st
@@ -70,15 +71,19 @@ def try_instances(
     An instance for which it is None does not count.
     """
     known: dict[str, bool | None] = {}
-    trial = _run(strategy(sampler), fails, options, known)
-    # A smaller size shifts all later draws, so Hypothesis can hardly shrink it.
+    source = strategy(sampler)
+    trial = _run(source, fails, options, known)
+    # A smaller size shifts all later draws, so Hypothesis can hardly shrink it. Sizes go first.
     fewer, tried = replace(options, samples=_SMALLER_TRIES), list[Shape]()
     while trial.failing and (smaller := _next_smaller(trial.failing[0], sampler.shapes, tried)):
         tried.append(smaller)
-        again = _run(strategy(sampler, [smaller]), fails, fewer, known)
-        trial.failing = again.failing or trial.failing
-        if again.stopped:
-            break
+        again = _run(narrow := strategy(sampler, [smaller]), fails, fewer, known)
+        if again.failing:
+            trial.failing, source = again.failing, narrow
+        elif again.stopped:
+            return trial
+    if trial.failing and (shrunk := _run(source, fails, options, known, Phase.shrink).failing):
+        trial.failing = min(shrunk, trial.failing, key=_bulk)
     return trial
 
 
@@ -94,8 +99,9 @@ def _run(
     fails: Callable[[Data], bool | None],
     options: Options,
     known: dict[str, bool | None],
+    *further: Phase,
 ) -> Trial:
-    trial, before = Trial(), len(known)
+    trial, before, shrinks = Trial(), len(known), count()
 
     @seed(options.seed)
     @settings(
@@ -104,13 +110,15 @@ def _run(
         database=None,
         deadline=None,
         derandomize=False,
-        phases=[Phase.generate, Phase.shrink],
+        phases=[Phase.generate, *further],
         suppress_health_check=list(HealthCheck),
         report_multiple_bugs=False,
         verbosity=Verbosity.quiet,
     )
     @given(drawn)
     def holds(instance: Instance) -> None:
+        if trial.failing and next(shrinks) >= _SHRINKING_TRIES * _DRAWS_PER_SAMPLE:
+            raise _Stop
         if (text := repr(instance[1])) not in known:
             if len(known) - before >= trial.count + _SHRINKING_TRIES or (
                 not trial.failing and trial.count >= options.samples

@@ -52,12 +52,19 @@ class Estimator:
     def __init__(self, data: Data) -> None:
         self.data = data
         self._grounders: dict[tuple[str, ...], Grounder] = {}
+        self._answers: dict[bytes, Answer] = {}  # on small data, variants often have the same rows
 
     def __call__(self, model: Model, clock: Clock) -> Answer:
         frame = tuple(map(fingerprint, model.quantities.values()))
         if frame not in self._grounders:
             self._grounders[frame] = Grounder(model, restricted(model, self.data))
-        return solve_matrix(self._grounders[frame].matrix(model), "CBC", clock.left())
+        matrix = self._grounders[frame].matrix(model)
+        if (digest := matrix.digest()) not in self._answers:
+            answer = solve_matrix(matrix, "CBC", clock.left())
+            if answer.status in ("feasible", "unknown"):
+                return answer
+            self._answers[digest] = answer
+        return self._answers[digest]
 
 
 def estimates(models: Iterable[Model], data: Data, clock: Clock) -> list[Answer]:
