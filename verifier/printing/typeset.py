@@ -223,7 +223,10 @@ def _bare(expr: n.Expr) -> Row:
 
 
 def latex(row: Row) -> str:
-    """Changed signs are red and underlined. This needs `amsmath`, `amssymb` and `xcolor`."""
+    """Changed signs are red and bold, since an underlined + reads as ±.
+
+    This needs `amsmath`, `amssymb` and `xcolor`.
+    """
     return " ".join(map(_latex_mark, row))
 
 
@@ -247,7 +250,7 @@ def _latex_mark(mark: Mark) -> str:
             else "mathord"
         )
         # `\color` ends after its group, which must not come between an operator and its limits.
-        text = rf"\{role}{{{{\color{{red}}\underline{{{text}}}}}}}" + r"\limits" * (
+        text = rf"\{role}{{{{\color{{red}}\boldsymbol{{{text}}}}}}}" + r"\limits" * (
             role == "mathop"
         )
     return text + "".join(
