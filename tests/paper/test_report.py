@@ -129,6 +129,11 @@ def test_the_report_says_what_the_search_found(document):
     ] == ["found"] * 3
 
 
+def test_the_report_does_not_depend_on_where_the_case_lies(folder):
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    assert [path.name for path in files if PAPER.name in path.read_text().replace("\\", "")] == []
+
+
 def test_recheck_passes_and_names_what_rests_on_solvers(folder):
     status, text, _ = errata("recheck", folder / "report.json")
     assert status == 0

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import PurePath
 
 from verifier.findings import Finding
 from verifier.tree.model import Model
@@ -33,7 +34,8 @@ def duplicates(model: Model) -> Iterator[Finding]:
         if declaration.kind in OBJECTIVES and model.language == "symplex":
             name = "the objective"
         if name and (other := first.setdefault(name, declaration)) is not declaration:
-            where = f" at {other.span.source.name}:{other.span.line}" if other.span else ""
+            span = other.span
+            where = f" at {PurePath(span.source.name).name}:{span.line}" if span else ""
             layered = (
                 other.span and declaration.span and other.span.source != declaration.span.source
             )
