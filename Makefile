@@ -23,9 +23,11 @@ mutants: .venv-dev/ready
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet --disable-pip-version-check --editable .
+	.venv/bin/python -m compileall -q errata verifier
 	touch $@
 
 .venv-dev/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
 	.venv-dev/bin/pip install --quiet --disable-pip-version-check --editable '.[cluster,test,lint]'
+	.venv-dev/bin/python -m compileall -q errata verifier
 	touch $@

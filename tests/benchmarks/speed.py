@@ -68,11 +68,15 @@ def refute(folder):
         "--engine=smt",
         "--no-relations",
     ]
-    script = [sys.executable, BASELINES / "z3_by_hand.py", "refute"]
-    line(
-        "refute (15), whole process, against z3 by hand",
-        *side_by_side(lambda: process(*command, status=1)[0], lambda: process(*script)[0]),
-    )
+    script = [sys.executable, BASELINES / "z3_by_hand.py"]
+    for question, what in (
+        ("refute", "refute (15), whole process, against z3 by hand"),
+        ("lost", "the same, where the script asks in one direction only"),
+    ):
+        times = side_by_side(
+            lambda: process(*command, status=1)[0], lambda q=question: process(*script, q)[0]
+        )
+        line(what, *times)
 
 
 def implied(_folder):
