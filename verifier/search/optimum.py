@@ -32,7 +32,7 @@ _TURNS: tuple[tuple[SolverName, float, float], ...] = (
     ("CBC", 0.8, math.inf),
 )
 _SMALL = 20_000  # nonzeros up to which z3 is asked
-_EFFORT = 3_000_000
+_EFFORT, _BRIEF_EFFORT = 3_000_000, 300_000  # unlike seconds, these run out alike on every run
 
 
 def close(a: Number | None, b: Number | None) -> bool:
@@ -110,13 +110,14 @@ def solve_instance(
             if so_far and best.solution is not None:
                 so_far(best)
                 if best.status == "optimal":
-                    clock = Clock(min(clock.left(), max(1.0, clock.used)))
+                    clock = Clock(min(clock.left(), max(5.0, clock.used)))
             if (
                 not proof
                 and matrix.nonzeros <= _SMALL
                 and answer.status in ("optimal", "infeasible")
             ):
-                proof = _proved(model, data, best, clock.share(0.5))
+                effort = _BRIEF_EFFORT if so_far else _EFFORT
+                proof = _proved(model, data, best, clock.share(0.5), effort)
         except Inconclusive:
             break
         if proof and agree(proof, answer):
@@ -182,7 +183,7 @@ def _settled(side: Side, start: Assignment, data: Data, clock: Clock) -> Data | 
     return None if solution is None or infeasibility(side.model, data, solution) else solution
 
 
-def _proved(model: Model, data: Data, start: Solved, clock: Clock) -> Solved | None:
+def _proved(model: Model, data: Data, start: Solved, clock: Clock, effort: int) -> Solved | None:
     """z3's result, from a solver's solution on: it is improved until nothing is better."""
     best = start.solution if start.exact else None
     try:
@@ -191,7 +192,7 @@ def _proved(model: Model, data: Data, start: Solved, clock: Clock) -> Solved | N
         for _ in range(50):
             value = None if best is None else objective_value(model, data, best)
             solver.add([value is None or side.script.compare("<", side.cost(), model.sign * value)])
-            if not solver.check((), _EFFORT):
+            if not solver.check((), effort):
                 return Solved("infeasible" if best is None else "optimal", value, best, exact=True)
             if (best := _settled(side, solver.assignment(), data, clock)) is None:
                 break
