@@ -180,6 +180,8 @@ def big_m(model: Model, constraint: n.Declaration) -> BigM | None:
         sign * s for s, sign in signs.items()
     )
     others = [v for v in variables if v not in switches]
+    if _is_capacity(algebra, big, others):
+        return None
     enough = _enough(algebra, sympy.expand(excess - big * switch), others)
     spare = None if enough is None else sympy.expand(big - enough)
     smaller = (
@@ -191,6 +193,24 @@ def big_m(model: Model, constraint: n.Declaration) -> BigM | None:
         algebra.tree(switch),
         tuple(sorted(names)),
         algebra.tree(enough) if smaller else None,
+    )
+
+
+def _is_capacity(algebra: Algebra, big: Any, others: list[Any]) -> bool:
+    """A plain input that limits a sum weighted by data, as in `sum[i] w[i] x[i] <= cap y`."""
+    inputs = {d.name for d in algebra.model.inputs}
+    limit = algebra.meanings.get(big)
+    return (
+        isinstance(limit, n.Ref)
+        and limit.name in inputs
+        and all(
+            isinstance(load, n.Fold)
+            and load.body is not None
+            and not algebra.decision(variable)
+            and not inputs.isdisjoint(algebra.model.reach(load.body))
+            for variable in others
+            for load in [algebra.meanings[variable]]
+        )
     )
 
 

@@ -125,6 +125,28 @@ def test_redundant_and_idle_constraints():
 
 
 @pytest.mark.parametrize(
+    ("load", "expected"), [("w[i] x[i] <= cap y", []), ("x[i] <= 2 y", ["big-m-small"])]
+)
+def test_a_capacity_is_no_big_m(load, expected):
+    text = (
+        "input w[i] in [0, infinity[\ninput cap in [0, infinity[\n"
+        "decision x[i] in {0, 1}\ndecision y in {0, 1}\nmaximize sum[i] w[i] x[i] - cap y\n"
+        f"constraint Fits is sum[i] {load}"
+    )
+    assert codes(audit(symplex(HEAD + text), options=SMALL), "warning") == expected
+
+
+def test_structures_that_are_hard_to_exhaust_are_tested():
+    shop = """param n integer > 0; param m integer > 0; param p{1..n, 1..m} >= 0;
+    param at{1..n, 1..m} in 1..m;
+    check{j in 1..n, a in 1..m, b in 1..m: a < b}: at[j, a] != at[j, b];
+    var s{1..n, 1..m} >= 0; minimize total: sum{j in 1..n} s[j, at[j, m]];
+    s.t. route{j in 1..n, k in 2..m}: s[j, at[j, k]] >= s[j, at[j, k - 1]] + p[j, at[j, k - 1]];
+    """
+    assert audit(mathprog(shop), options=SMALL).ok
+
+
+@pytest.mark.parametrize(
     ("big", "expected"), [("10", ["big-m-small"]), ("100", []), ("500", ["big-m-large"])]
 )
 def test_big_m_against_the_bounds(big, expected):

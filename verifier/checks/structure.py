@@ -9,14 +9,14 @@ from verifier.findings import Result, RowName, Witness, show_sizes
 from verifier.options import Options
 from verifier.search.polish import polished, positive, wishing
 from verifier.search.sweep import Outcome, Sweep
-from verifier.smt.solver import Solver
+from verifier.smt.solver import GaveUp, Solver
 from verifier.smt.space import Side, Space
 from verifier.smt.terms import Prop, Truth, all_of, negate
 from verifier.tree.model import Model
 
 STRUCTURE = "no structure of the data is infeasible whatever the numbers"
 _LARGEST_SIZE = 3
-_ROUNDS = 400
+_ROUNDS, _EFFORT = 400, 1_000_000
 _MOST_CONFLICTS = 4
 
 
@@ -31,7 +31,7 @@ def check_structure(model: Model, options: Options, clock: Clock) -> Result:
         outcome = sweep.run(search.attempt, sweep.plan.shapes(zeros=False))
     except _Enough:
         outcome = Outcome(
-            None, sweep.plan.scope(), _ROUNDS, partial="not all structures were tried"
+            None, sweep.plan.scope(), search.rounds, partial="not all structures were tried"
         )
     if not search.feasible and outcome.clear:
         return Result()  # that is the finding of `check_feasible`
@@ -47,12 +47,21 @@ def check_structure(model: Model, options: Options, clock: Clock) -> Result:
     )
 
 
+def _has_more(outer: Solver) -> bool:
+    """Ruling out the last structures can be far harder than trying them."""
+    try:
+        return outer.check((), _EFFORT)
+    except GaveUp:
+        raise _Enough from None
+
+
 class _Conflicts:
     """`outer` proposes structures, and `inner` looks for numbers and a solution that suit one."""
 
     def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self.clock, self.rounds = model, clock, 0
         self.feasible = False
+        self.cores: set[frozenset[str]] = set()
         self.found: dict[frozenset[str], Witness] = {}  # by the constraints that take part
 
     def attempt(self, space: Space) -> None:
@@ -69,10 +78,10 @@ class _Conflicts:
             Solver(script, self.clock, [lively]),
             Solver(script, self.clock, [lively, *side.bounds]),
         )
-        while outer.check():
-            self.rounds += 1
-            if self.rounds > _ROUNDS or len(self.found) >= _MOST_CONFLICTS:
+        while _has_more(outer):
+            if self.rounds >= _ROUNDS or len(self.found) >= _MOST_CONFLICTS:
                 raise _Enough
+            self.rounds += 1
             chosen = outer.assignment()
             literals = [
                 Prop(name) if chosen.get(name) else negate(Prop(name)) for name in structure
@@ -95,8 +104,10 @@ class _Conflicts:
     ) -> None:
         inner.check([*cause, *rows])
         core = {rows[row] for row in inner.minimal_core(list(rows), cause)}
-        if (names := frozenset(name for name, _ in core)) not in self.found:
+        if (names := frozenset(name for name, _ in core)) not in self.cores:
+            self.cores.add(names)
             outer.check(cause)
             data = space.data(polished(space, wishing(outer, cause), outer.assignment()))
             witness = conflict(self.model, data, self.clock, core)
-            self.found[names] = replace(witness, sizes=space.shape.sizes)
+            names = frozenset(name for name, _ in witness.rows)
+            self.found.setdefault(names, replace(witness, sizes=space.shape.sizes))
