@@ -111,6 +111,22 @@ class Algebra:
                 return statement.kind, sympy.expand(self.symbolic(cost))
         return statement
 
+    def variables(self, value: Any) -> list[Any]:
+        """The symbols that depend on a decision."""
+        varying = self.model.varying
+        return sorted(
+            (s for s in value.free_symbols if varying & free_names(self.meanings[s])), key=str
+        )
+
+    def is_idle(self, statement: n.Declaration) -> bool:
+        """An inequality that the declared bounds satisfy by themselves."""
+        row = statement.body
+        if statement.kind != "constraint" or not isinstance(row, n.Compare) or row.op == "=":
+            return False
+        excess = self.excess(row)
+        shortfall = _enough(self, excess, self.variables(excess))
+        return shortfall is not None and bool(shortfall.is_nonpositive)
+
     def decision(self, symbol: Any) -> n.Declaration | None:
         """The decision, if the symbol is one or a plain sum of one."""
         expr: n.Expr | None = self.meanings[symbol]
@@ -159,9 +175,7 @@ def big_m(model: Model, constraint: n.Declaration) -> BigM | None:
         return None
     algebra = Algebra(model)
     excess = algebra.excess(row)
-    variables = sorted(
-        (s for s in excess.free_symbols if model.varying & free_names(algebra.meanings[s])), key=str
-    )
+    variables = algebra.variables(excess)
     groups: dict[Any, list[Any]] = {}
     for variable in variables:
         factor, decision = excess.coeff(variable), algebra.decision(variable)

@@ -6,6 +6,7 @@ from tests.support.helpers import (
     PAPER,
     errata,
     errata_json,
+    mathprog,
     paper,
     put_back,
     symplex,
@@ -91,6 +92,28 @@ def test_output_changes_only_the_faulty_span(tmp_path, path, right, wrong):
         == 0
     )
     assert out.read_bytes() == text.replace("\n", "\r\n").encode("utf-16")
+
+
+def test_a_constraint_is_mended_before_it_is_given_up():
+    colouring = """param n integer >= 1; set E within {a in 1..n, b in 1..n: a < b};
+    var x{1..n, 1..n} binary; var w{1..n} binary; minimize colours: sum{c in 1..n} w[c];
+    s.t. one{v in 1..n}: sum{c in 1..n} x[v, c] = 1;
+    s.t. edge{(a, b) in E, c in 1..n}: x[a, c] + x[b, c] <= 1;
+    s.t. use{v in 1..n, c in 1..n}: x[v, c] <= w[c];
+    """
+    wrong = colouring + "s.t. order{v in 1..n, c in 1..n: c >= v}: x[v, c] = 0;"
+    repairs = repair(mathprog(wrong), mathprog(colouring), OPTIONS).repairs
+    assert len(repairs) == 3
+    assert forms(repairs[0].model) == forms(mathprog(wrong.replace("c >= v", "c > v")))
+
+
+def test_a_window_that_is_one_period_too_long_takes_one_edit():
+    right = """param T integer >= 1; param gap integer >= 1; var run{1..T} binary;
+    maximize runs: sum{t in 1..T} run[t];
+    s.t. rest{t in 1..T}: sum{s in max(1, t - gap + 1)..t} run[s] <= 1;
+    """
+    best = repair(mathprog(right.replace("gap + 1", "gap")), mathprog(right), OPTIONS).repairs[0]
+    assert (best.size, forms(best.model)) == (1, forms(mathprog(right)))
 
 
 def test_a_statement_of_another_layer_is_overridden(tmp_path):

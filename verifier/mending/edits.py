@@ -118,6 +118,14 @@ class Editor:
                 for low, high in ((1, 0), (0, 1), (1, 1), (-1, 0), (0, -1), (-1, -1)):
                     new = replace(node, first=_shifted(first, low), last=_shifted(last, high))
                     yield f"change {self.show(node)} to {self.show(new)}", new
+            case n.Call("min" | "max", args):
+                for at, arg in enumerate(args):
+                    for by in () if isinstance(arg, n.Num) else (1, -1):
+                        moved = _shifted(arg, by)
+                        yield (
+                            f"change {self.show(arg)} to {self.show(moved)}",
+                            replace(node, args=(*args[:at], moved, *args[at + 1 :])),
+                        )
             case n.Binder():
                 yield from self.binder(node, indices, statement)
             case n.Fold("sum", binders, n.Add(terms)):

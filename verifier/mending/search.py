@@ -1,6 +1,5 @@
 """The search for the smallest edits that pass."""
 
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +12,7 @@ from verifier.mending.candidates import MOST_EDITS, Draft, Variants
 from verifier.mending.edits import Editor
 from verifier.mending.judge import Judge
 from verifier.mending.obvious import obvious_repairs
+from verifier.mending.ranking import bulk, rank
 from verifier.mending.soundness import Soundness
 from verifier.options import Options
 from verifier.printing.source import print_declaration
@@ -23,7 +23,7 @@ from verifier.tree.walk import walk
 
 FOUND = "a repair is found"
 _MOST_REPAIRS = 3
-_FURTHER_TRIES = 5  # verifications after the first repair
+_FURTHER_TRIES = 8  # verifications after the first repair
 _FURTHER_BATCHES = 10
 _MOST_STATEMENTS = 4
 _BRANCHES = 4
@@ -54,11 +54,6 @@ def _borrowed(model: Model, reference: Model) -> list[Declaration]:
         for d in reference.of_kind(*kinds)
         if d not in model.declarations and reference.reach(d) <= ours
     ]
-
-
-def _bulk(statement: Declaration | None) -> float:
-    """Of two repairs with as many edits the plainer comes first, and a dropped constraint last."""
-    return sum(1 for _ in walk(statement)) if statement else math.inf
 
 
 def _leaves(statement: Declaration) -> set[Node]:
@@ -94,7 +89,7 @@ class Search:
         self.fallbacks: list[Repair] = []
         self.too_tight: list[Draft] = []
         self.tried: set[object] = set()
-        self.tries = _FURTHER_TRIES
+        self.tries = _FURTHER_TRIES if wanted > 1 else 0
 
     def result(self) -> Result:
         stopped = ""
@@ -133,14 +128,19 @@ class Search:
         ]
         if not proven:
             return Result()
-        proven.sort(key=lambda r: (r.size, sum(_bulk(change.new) for change in r.changes)))
+        proven.sort(key=lambda repair: rank(repair, self.algebra))
         detail = (
             f"with {proven[0].size} edit(s)" if proven[0].changes else "the model passes as it is"
         )
         return Result(
             checks=(Check(FOUND, "holds", {}, self.clock.used, detail=detail),),
-            repairs=tuple(proven),
+            repairs=tuple(proven[: self.wanted]),
         )
+
+    @property
+    def satisfied(self) -> bool:
+        """More repairs are sought than are shown, since the first found need not rank first."""
+        return bool(self.repairs) and self.tries <= 0
 
     def faults(self, draft: Draft) -> list[int]:
         model = draft.model
@@ -262,23 +262,21 @@ class Search:
         for batch in batches:
             hopeful = [variant for variant in batch if not judge.admits_bad(variant.model)]
             for variant in sorted(
-                hopeful, key=lambda v: (not self.is_reference(v), _bulk(v.latest))
+                hopeful, key=lambda v: (not self.is_reference(v), bulk(v.latest))
             ):
                 if not self.is_reference(variant) and judge.distance(variant.model):
                     waiting.append(variant)
                 else:
                     self.try_one(draft, variant, ill)
-            if len(self.repairs) >= self.wanted or (patience := patience - bool(self.repairs)) < 0:
+            if self.satisfied or (patience := patience - bool(self.repairs)) < 0:
                 return
         for variant in sorted(waiting, key=lambda v: judge.distance(v.model)):
-            if not self.repairs or (
-                variant.spent[variant.at] == 1 and len(self.repairs) < self.wanted
-            ):
+            if not self.repairs or variant.spent[variant.at] == 1:
                 self.try_one(draft, variant, ill)
 
     def try_one(self, draft: Draft, variant: Draft, ill: bool) -> None:
         model, judge = variant.model, self.judge
-        if len(self.repairs) >= self.wanted or self.tries <= 0:
+        if self.satisfied:
             return
         if not self.is_reference(variant) and (judge.admits_bad(model) or not judge.screen(model)):
             return
