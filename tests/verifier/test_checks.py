@@ -4,6 +4,8 @@ import pytest
 
 from tests.support.helpers import MODELS, codes, mathprog, symplex
 from verifier import InputError, Options, audit, compare, solve, verify
+from verifier.checks import structure
+from verifier.clock import Clock
 from verifier.exact.replay import ReplayFailed, replay
 from verifier.findings import show_scope
 from verifier.reading.json_data import data_to_json
@@ -143,7 +145,22 @@ def test_structures_that_are_hard_to_exhaust_are_tested():
     var s{1..n, 1..m} >= 0; minimize total: sum{j in 1..n} s[j, at[j, m]];
     s.t. route{j in 1..n, k in 2..m}: s[j, at[j, k]] >= s[j, at[j, k - 1]] + p[j, at[j, k - 1]];
     """
-    assert audit(mathprog(shop), options=SMALL).ok
+    result = audit(mathprog(shop), options=SMALL)
+    assert result.ok
+    assert verdicts(result)[structure.STRUCTURE] == "tested"
+
+
+@pytest.mark.parametrize(
+    ("rounds", "verdict", "scope"),
+    [(0, "unknown", {}), (1, "tested", {"n": 1}), (400, "holds", {"n": 3})],
+)
+def test_a_structural_search_names_only_the_sizes_that_it_finished(
+    monkeypatch, rounds, verdict, scope
+):
+    monkeypatch.setattr(structure, "_ROUNDS", rounds)
+    model = symplex(HEAD + "decision x[i] in {0, 1}\nconstraint one is sum[i] x[i] = 1")
+    (check,) = structure.check_structure(model, SMALL, Clock(300)).checks
+    assert (check.verdict, check.scope) == (verdict, scope)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verifier.checks.conflicts import conflict, conflict_finding
 from verifier.clock import Clock
-from verifier.findings import Result, RowName, Witness, show_sizes
+from verifier.findings import Inconclusive, Result, RowName, Witness, show_sizes
 from verifier.options import Options
 from verifier.search.polish import polished, positive, wishing
 from verifier.search.sweep import Outcome, Sweep
@@ -18,21 +18,15 @@ STRUCTURE = "no structure of the data is infeasible whatever the numbers"
 _LARGEST_SIZE = 3
 _ROUNDS, _EFFORT = 400, 1_000_000
 _MOST_CONFLICTS = 4
-
-
-class _Enough(Exception):
-    pass
+_CUT_SHORT = "not all structures were tried"
 
 
 def check_structure(model: Model, options: Options, clock: Clock) -> Result:
     search = _Conflicts(model, clock)
     sweep = Sweep([model], options.capped(_LARGEST_SIZE), clock, STRUCTURE)
-    try:
-        outcome = sweep.run(search.attempt, sweep.plan.shapes(zeros=False))
-    except _Enough:
-        outcome = Outcome(
-            None, sweep.plan.scope(), search.rounds, partial="not all structures were tried"
-        )
+    outcome = sweep.run(search.attempt, sweep.plan.shapes(zeros=False))
+    if outcome.stopped == _CUT_SHORT and search.rounds:
+        outcome = Outcome(None, outcome.scope, search.rounds, partial=_CUT_SHORT)
     if not search.feasible and outcome.clear:
         return Result()  # that is the finding of `check_feasible`
     witnesses = list(search.found.values())
@@ -52,7 +46,7 @@ def _has_more(outer: Solver) -> bool:
     try:
         return outer.check((), _EFFORT)
     except GaveUp:
-        raise _Enough from None
+        raise Inconclusive(_CUT_SHORT) from None
 
 
 class _Conflicts:
@@ -80,7 +74,7 @@ class _Conflicts:
         )
         while _has_more(outer):
             if self.rounds >= _ROUNDS or len(self.found) >= _MOST_CONFLICTS:
-                raise _Enough
+                raise Inconclusive(_CUT_SHORT)
             self.rounds += 1
             chosen = outer.assignment()
             literals = [
