@@ -32,11 +32,13 @@ def children(node: Node) -> list[Node]:
 
 def walk(node: Node) -> Iterator[Node]:
     """The node and all below it, parents first."""
-    if not isinstance(node, Declaration):
-        return _walk([node])
+    return chain((node,), _below(node)) if isinstance(node, Declaration) else _walk([node])
+
+
+def _below(node: Node) -> tuple[Node, ...]:
     if "below" not in node.memo:
         node.memo["below"] = tuple(_walk(children(node)[::-1]))
-    return chain((node,), node.memo["below"])
+    return cast(tuple[Node, ...], node.memo["below"])
 
 
 def _walk(stack: list[Node]) -> Iterator[Node]:
@@ -82,9 +84,7 @@ def swap(root: N, old: Node, new: Node) -> N:
 
 
 def _has(root: Node, node: Node) -> bool:
-    if "parts" not in root.memo:
-        root.memo["parts"] = tuple(_walk(children(root)))
-    return root is node or any(map(is_, root.memo["parts"], repeat(node)))
+    return root is node or any(map(is_, _below(root), repeat(node)))
 
 
 def free_names(node: Node, bound: frozenset[str] = frozenset()) -> frozenset[str]:
