@@ -2,7 +2,7 @@ import sys
 
 from hypothesis import HealthCheck, settings
 
-from verifier.budget import limits
+from verifier.model import limits
 
 sys.setrecursionlimit(limits.RECURSION)
 settings.register_profile(

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from verifier.api import audit, compare, lint, load, repair, solve, verify
-    from verifier.budget.options import Options
-    from verifier.results.findings import (
+    from verifier.effort.options import Options
+    from verifier.model.findings import (
         Check,
         Finding,
         InputError,
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
         Solved,
         Witness,
     )
-    from verifier.tree.model import Model
+    from verifier.model.model import Model
 
 __all__ = [
     "Check",
@@ -41,6 +41,6 @@ def __getattr__(name: str) -> object:
     """Names load on first use, so that a command pays only for what it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'verifier' has no attribute {name!r}")
-    homes = {"Model": "tree.model", "Options": "budget.options"}
-    home = homes.get(name, "api" if name.islower() else "results.findings")
+    homes = {"Model": "model.model", "Options": "effort.options"}
+    home = homes.get(name, "api" if name.islower() else "model.findings")
     return getattr(import_module(f"verifier.{home}"), name)

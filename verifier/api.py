@@ -6,13 +6,18 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, TypeAlias
 
-from verifier.budget import limits
-from verifier.budget.options import Options
-from verifier.jobs import plans
-from verifier.jobs.audit import plan_audit
-from verifier.jobs.run import Interrupted, Progress, run_jobs
-from verifier.reading.files import read_model, read_models
-from verifier.reading.instances import (
+from verifier.analysis.findings import is_well_formed, require_well_formed
+from verifier.effort.options import Options
+from verifier.engines.scope.sizes import check_sizes
+from verifier.matching.pairing import paired
+from verifier.model import limits
+from verifier.model.findings import Result, Solved, refusal
+from verifier.model.model import Model
+from verifier.model.values import Data
+from verifier.readers.common.json_data import data_from_json
+from verifier.readers.common.text import read_source
+from verifier.readers.files import read_model, read_models
+from verifier.readers.instances import (
     admitted,
     completed,
     has_own_data,
@@ -20,15 +25,10 @@ from verifier.reading.instances import (
     parse_data,
     yielding_to,
 )
-from verifier.reading.json_data import data_from_json
-from verifier.reading.pairing import paired
-from verifier.reading.text import read_source
-from verifier.results.findings import Result, Solved, refusal
-from verifier.results.guessed import with_guesses_said
-from verifier.search.sizes import check_sizes
-from verifier.static.findings import is_well_formed, require_well_formed
-from verifier.tree.model import Model
-from verifier.tree.values import Data
+from verifier.run import plans
+from verifier.run.audit import plan_audit
+from verifier.run.guessed import with_guesses_said
+from verifier.run.run import Interrupted, Progress, run_jobs
 
 ModelLike: TypeAlias = Model | str | PathLike[str] | Callable[..., object]
 DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str]
@@ -57,7 +57,7 @@ def load_all(model: ModelLike, *, run: bool = False, options: Options = _DEFAULT
 
 
 def _read_callable(builder: Callable[..., object], run: bool) -> Model:
-    from verifier.languages.python.live import read_callable
+    from verifier.readers.python.live import read_callable
 
     if run:
         raise refusal("option", "`run` takes the path of a script, not a function")
@@ -66,9 +66,9 @@ def _read_callable(builder: Callable[..., object], run: bool) -> Model:
 
 def _run(path: str, options: Options) -> Model | None:
     """None for a file that is no script."""
-    from verifier.languages.built.running.launch import is_script, run_script
+    from verifier.readers.recorded.running.launch import is_script, run_script
 
-    return run_script(path, options.time_limit) if is_script(path) else None
+    return run_script(path, options) if is_script(path) else None
 
 
 def _allow_deep_trees() -> None:

@@ -19,17 +19,17 @@ from unittest.mock import patch
 from tests.benchmarks.mutation import mutants
 from tests.support.helpers import GALLERY, paper
 from verifier import InputError, Options, load
-from verifier.budget.clock import Clock, OutOfTime
-from verifier.checks.claims import search_claims
-from verifier.checks.equivalence import OptimumQuestion, check_optimum
-from verifier.engines.inquiry import Inquiry
-from verifier.proofs.claims import prove_claims
-from verifier.proofs.examples import examples
-from verifier.proofs.optimum import prove_same_optimum
-from verifier.proofs.terms import Unsupported
-from verifier.results.findings import Inconclusive
-from verifier.smt.solver import start_afresh
-from verifier.static.findings import static_findings
+from verifier.analysis.findings import static_findings
+from verifier.checks.claims.claims import search_claims
+from verifier.checks.compare.equivalence import OptimumQuestion, check_optimum
+from verifier.effort.clock import Clock, OutOfTime
+from verifier.engines.all_sizes.claims import prove_claims
+from verifier.engines.all_sizes.examples import examples
+from verifier.engines.all_sizes.optimum import prove_same_optimum
+from verifier.engines.all_sizes.terms import Unsupported
+from verifier.engines.portfolio import Portfolio
+from verifier.model.findings import Inconclusive
+from verifier.solvers.smt.solver import start_afresh
 
 PROVER_SECONDS, COMPARISON_SECONDS, REFUTING_SECONDS = 3, 20, 2
 
@@ -94,9 +94,12 @@ def verdicts(arguments):
 
 def prove_unguarded(model, sound, reference, clock):
     with (
-        patch("verifier.proofs.optimum.examples", lambda *_: examples(reference, sound, clock)),
-        patch("verifier.proofs.guesses.needs_least", lambda *_: {}),
-        patch("verifier.proofs.screening.Values.refute", lambda *_: False),
+        patch(
+            "verifier.engines.all_sizes.optimum.examples",
+            lambda *_: examples(reference, sound, clock),
+        ),
+        patch("verifier.engines.all_sizes.guesses.needs_least", lambda *_: {}),
+        patch("verifier.engines.all_sizes.screening.Values.refute", lambda *_: False),
     ):
         return prove_same_optimum(model, reference, clock)
 
@@ -113,7 +116,7 @@ def refuted_statements(model, sound, reference):
     """The prover's attempts at those claims and equal optima that have a counterexample."""
     options = Options(max_size=3)
     question = OptimumQuestion(model, reference, options, effort(REFUTING_SECONDS))
-    if is_refuted(Inquiry(question, "smt", polish=False).bounded):
+    if is_refuted(Portfolio(question, "smt", polish=False).bounded):
         yield "the optimum", partial(prove_unguarded, model, sound, reference)
     for claim in model.claims:
         if is_refuted(partial(search_claims, model, [claim], options, effort(REFUTING_SECONDS))):

@@ -14,20 +14,20 @@ from errata.report.case import bundled_models
 from tests.benchmarks.omissions import omissions
 from tests.support.glpk import glpk_result
 from verifier import Check, InputError, Options, Result, load
-from verifier.budget.clock import Clock
-from verifier.checks.claims import search_claims
-from verifier.checks.equivalence import OptimumQuestion, estimates_differ
-from verifier.checks.subscripts import check_subscripts
-from verifier.engines.inquiry import Inquiry
-from verifier.jobs.deferred import Deferred
-from verifier.jobs.job import Job
-from verifier.jobs.run import run_jobs
-from verifier.mending.edits import Editor
-from verifier.mending.search import Search
-from verifier.search.coverage import Coverage
-from verifier.search.sample import Sampler
-from verifier.static.findings import static_findings
-from verifier.static.probes import probes
+from verifier.analysis.findings import static_findings
+from verifier.analysis.probes import probes
+from verifier.checks.claims.claims import search_claims
+from verifier.checks.compare.equivalence import OptimumQuestion, estimates_differ
+from verifier.checks.lint.subscripts import check_subscripts
+from verifier.effort.clock import Clock
+from verifier.engines.portfolio import Portfolio
+from verifier.engines.sampling.sample import Sampler
+from verifier.engines.scope.coverage import Coverage
+from verifier.repairs.edits import Editor
+from verifier.repairs.search import Search
+from verifier.run.deferred import Deferred
+from verifier.run.job import Job
+from verifier.run.run import run_jobs
 
 ENGINE_SECONDS, REPAIR_SECONDS = 15, 30
 LARGER_SIZES, LARGER_DRAWS = (5, 6), 4
@@ -107,7 +107,9 @@ def evaluate(mutant, original, example, options, _clock):
     for engine, name in () if ill else (("smt", "z3"), ("random", "random")):
         clock = Clock(ENGINE_SECONDS)
         outcomes = [
-            Inquiry(OptimumQuestion(mutant, original, options, clock.share(0.7)), engine).bounded()
+            Portfolio(
+                OptimumQuestion(mutant, original, options, clock.share(0.7)), engine
+            ).bounded()
         ]
         for claim in mutant.claims if engine == "smt" else ():
             if not outcomes[-1].witness:

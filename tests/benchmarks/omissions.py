@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from verifier.tree import nodes as n
-from verifier.tree.walk import swap, walk
+from verifier.model import nodes as n
+from verifier.model.walk import swap, walk
 
 
 def omissions(model):

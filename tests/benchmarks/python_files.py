@@ -16,12 +16,12 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from tests.support.matrices import difference, program_of
-from verifier import InputError, solve
+from verifier import InputError, Options, solve
+from verifier.analysis.findings import static_findings
 from verifier.api import instance
-from verifier.languages.built.running.launch import run_script
-from verifier.languages.python import PYTHON
-from verifier.reading.text import read_source
-from verifier.static.findings import static_findings
+from verifier.readers.common.text import read_source
+from verifier.readers.python import PYTHON
+from verifier.readers.recorded.running.launch import run_script
 
 _NOT_READ = ("unsupported", "syntax", "limit", "no-decision")
 _SECONDS = 60
@@ -69,11 +69,11 @@ def _first_instance(path, models):
 
 def _run(path, script):
     if script is None:
-        return run_script(path, _SECONDS)
+        return run_script(path, Options(time_limit=_SECONDS))
     with NamedTemporaryFile("w", suffix=".py", dir=path.parent) as file:
         file.write(script)
         file.flush()
-        return run_script(file.name, _SECONDS)
+        return run_script(file.name, Options(time_limit=_SECONDS))
 
 
 def main():

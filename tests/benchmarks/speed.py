@@ -15,19 +15,19 @@ from pathlib import Path
 from tests.benchmarks.baselines import mip_by_hand, z3_by_hand
 from tests.support.helpers import COMMAND, PAPER, SHARED, paper, put_back
 from verifier import Options, load
-from verifier.budget.clock import Clock
-from verifier.checks.equivalence import estimates_differ
-from verifier.checks.necessity import Encoding, NeededQuestion
+from verifier.checks.compare.equivalence import estimates_differ
+from verifier.checks.redundancy.necessity import Encoding, NeededQuestion
+from verifier.effort.clock import Clock
+from verifier.engines.bounded.sweep import Sweep
 from verifier.engines.question import Turn
+from verifier.engines.sampling.sample import Sampler
+from verifier.engines.sampling.trials import Trials
+from verifier.engines.scope.coverage import Coverage, Step
 from verifier.printing.data import data_section
 from verifier.printing.source import print_model
-from verifier.reading.json_data import data_to_json
-from verifier.search.coverage import Coverage, Step
-from verifier.search.sample import Sampler
-from verifier.search.sweep import Sweep
-from verifier.search.trials import Trials
-from verifier.smt import space
-from verifier.smt.solver import start_afresh
+from verifier.readers.common.json_data import data_to_json
+from verifier.solvers.smt import space
+from verifier.solvers.smt.solver import start_afresh
 
 BASELINES = Path(__file__).parent / "baselines"
 FIXED = paper("milp3_fixed")

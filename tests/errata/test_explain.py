@@ -4,7 +4,7 @@ import pytest
 
 from errata.explain import explanation
 from verifier import InputError
-from verifier.results.catalogue import catalogued, entry
+from verifier.catalogue import catalogued, entry
 
 
 def test_the_list_has_every_code_once():

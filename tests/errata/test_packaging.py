@@ -54,10 +54,10 @@ def test_the_engine_keeps_to_itself():
         return {name for name, text in sources.items() if re.search(pattern, text, re.MULTILINE)}
 
     assert having(r"^\s*(import|from) errata|EQ_\d|(?i:station|robot)") == set()
-    assert having(r"^\s*(import|from) z3") == {"verifier/smt/solver.py"}
+    assert having(r"^\s*(import|from) z3") == {"verifier/solvers/smt/solver.py"}
     solving = {name for name in having(r"^\s*(import|from) mip") if "/languages/" not in name}
-    assert solving == {"verifier/milp/backend.py"}
-    assert not any(name.startswith("verifier/exact") for name in having(r"verifier\.(smt|milp)"))
+    assert solving == {"verifier/solvers/milp/backend.py"}
+    assert not any(name.startswith("verifier/kernel") for name in having(r"verifier\.(smt|milp)"))
 
 
 def test_errata_uses_the_engine_only_through_its_entry_points():

@@ -9,12 +9,12 @@ from errata.instances import read_instance
 from errata.report.case import read_case
 from tests.support.helpers import GALLERY, MODELS, PAPER, ROOT
 from verifier import InputError, Options, load
-from verifier.budget import limits
+from verifier.analysis.findings import require_well_formed
+from verifier.analysis.probes import probes
+from verifier.engines.scope.coverage import Coverage
+from verifier.model import limits
 from verifier.printing.source import print_model
 from verifier.printing.typeset import formula
-from verifier.search.coverage import Coverage
-from verifier.static.findings import require_well_formed
-from verifier.static.probes import probes
 
 SEEDS = {
     "symplex": [*MODELS.rglob("*.symplex"), *(PAPER / "parts").iterdir()],

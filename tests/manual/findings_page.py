@@ -2,10 +2,10 @@
 
 import difflib
 
-from verifier.results.catalogue import TOPICS, entries
+from verifier.catalogue import TOPICS, entries
 
 HEAD = """\
-<!-- Made from verifier/results/catalogue by `make manual`. -->
+<!-- Made from verifier/catalogue by `make manual`. -->
 # Findings
 
 Every [finding](terms.md#findings-and-witnesses) has one of the codes below. `errata explain CODE`

@@ -4,7 +4,7 @@ from tests.support.glpk import glpk_result
 from tests.support.helpers import GALLERY, needs
 from verifier import Options, audit, load
 from verifier.api import carry_out
-from verifier.jobs import plans
+from verifier.run import plans
 
 
 def named(path):

@@ -8,14 +8,14 @@ from tests.benchmarks.audit_gallery import guilty_constraints
 from tests.support.helpers import GALLERY
 from verifier import Options, load
 from verifier.api import instance
-from verifier.budget.clock import Clock
-from verifier.checks.causes import check_causes
-from verifier.checks.cuts import check_cuts
-from verifier.checks.empty_rows import check_empty_rows
-from verifier.checks.self_pairs import check_self_pairs
-from verifier.checks.structure import check_structure
-from verifier.checks.zero_optimum import check_zero_optimum
-from verifier.jobs.audit import forms
+from verifier.checks.behaviour.cuts import check_cuts
+from verifier.checks.behaviour.empty_rows import check_empty_rows
+from verifier.checks.behaviour.self_pairs import check_self_pairs
+from verifier.checks.behaviour.zero_optimum import check_zero_optimum
+from verifier.checks.feasibility.structure import check_structure
+from verifier.effort.clock import Clock
+from verifier.repairs.causes import check_causes
+from verifier.run.audit import forms
 
 SLIPS = {
     "bin_packing/slip_clashing_symmetry": check_cuts,

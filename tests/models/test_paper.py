@@ -18,9 +18,9 @@ from tests.support.helpers import (
     symplex,
 )
 from verifier import Options, audit, compare
-from verifier.exact.replay import infeasibility
+from verifier.kernel.replay import infeasibility
 from verifier.printing.source import print_model
-from verifier.reading.json_data import data_from_json
+from verifier.readers.common.json_data import data_from_json
 
 SCOPE = Options(sizes={"I": 4, "J": 3}, time_limit=300)
 FIXED = [paper(f"milp{number}_fixed") for number in (1, 2, 3)]

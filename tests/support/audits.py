@@ -3,7 +3,7 @@
 from tests.support.helpers import mathprog
 from verifier import Options
 from verifier.api import instance
-from verifier.jobs.audit import plan_audit
+from verifier.run.audit import plan_audit
 
 
 def audited(text):

@@ -5,11 +5,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from verifier.exact.admit import restricted
-from verifier.milp.ground import ground
-from verifier.milp.write import lp_text
+from verifier.kernel.admit import restricted
 from verifier.printing.data import data_section
 from verifier.printing.source import print_model
+from verifier.solvers.milp.ground import ground
+from verifier.writers.lp_mps import lp_text
 
 
 def glpsol(*arguments, seconds=20):

@@ -12,12 +12,12 @@ from typer.testing import CliRunner
 
 from errata.cli import app
 from verifier import load
-from verifier.budget.clock import Clock
-from verifier.reading.files import parse_model
-from verifier.reading.json_data import data_from_json
-from verifier.search.optimum import certified
-from verifier.tree.resolve import resolve
-from verifier.tree.source import Source
+from verifier.effort.clock import Clock
+from verifier.model.resolve import resolve
+from verifier.model.source import Source
+from verifier.readers.common.json_data import data_from_json
+from verifier.readers.files import parse_model
+from verifier.solvers.instance.optimum import certified
 
 ROOT = Path(__file__).parents[2]
 PAPER = ROOT / "models" / "dimeny_koltai_2024"

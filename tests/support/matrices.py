@@ -9,8 +9,8 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from verifier.milp.ground import ground
-from verifier.tree.values import label
+from verifier.model.values import label
+from verifier.solvers.milp.ground import ground
 
 
 @dataclass

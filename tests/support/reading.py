@@ -1,11 +1,11 @@
 """What the tests of the MathProg reader ask of a model."""
 
 from tests.support.helpers import mathprog
+from verifier.analysis.findings import static_findings
 from verifier.api import instance
-from verifier.budget.clock import Clock
+from verifier.effort.clock import Clock
 from verifier.printing.source import print_model
-from verifier.search.optimum import certified
-from verifier.static.findings import static_findings
+from verifier.solvers.instance.optimum import certified
 
 
 def best(model, data=None):

@@ -4,11 +4,11 @@ import random
 from functools import cache
 
 from tests.support.helpers import mathprog
-from verifier.budget.clock import Clock
-from verifier.exact.replay import infeasibility
-from verifier.smt.solver import Solver
-from verifier.smt.space import Shape, Side, Space
-from verifier.tree.values import Members
+from verifier.effort.clock import Clock
+from verifier.kernel.replay import infeasibility
+from verifier.model.values import Members
+from verifier.solvers.smt.solver import Solver
+from verifier.solvers.smt.space import Shape, Side, Space
 
 HEAD = "param a{1..3}; param b{1..3} >= 0; set T within 1..3; var x{1..3} binary; var v >= 0;"
 DECLARATIONS = ["{1..3} >= 0", "{i in 1..3} >= a[i]", "{1..3} >= 1, <= 9", "{1..3} >= -2"]

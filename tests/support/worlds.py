@@ -6,10 +6,10 @@ import random
 from fractions import Fraction
 
 from tests.support.helpers import mathprog
-from verifier.exact.evaluate import Evaluator
-from verifier.proofs import terms as t
-from verifier.proofs.theory import Theory
-from verifier.tree.values import Members
+from verifier.engines.all_sizes import terms as t
+from verifier.engines.all_sizes.theory import Theory
+from verifier.kernel.evaluate import Evaluator
+from verifier.model.values import Members
 
 HEAD = """
 param n; param m integer; set S; set T within 0..3; set A within 0..3 cross 0..3;

@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from verifier.budget.clock import Clock
-from verifier.budget.options import Options
-from verifier.checks.claims import refuted, search_claims
-from verifier.checks.conflicts import conflict_finding
-from verifier.checks.equivalence import check_optimum
-from verifier.checks.feasibility import check_feasible
-from verifier.checks.necessity import check_necessity
-from verifier.results.findings import Finding, Result, show_sizes
-from verifier.search.solutions import with_positive_solution
-from verifier.search.sweep import sweep
-from verifier.static.names import name_span
-from verifier.tree.model import Model
-from verifier.tree.nodes import Bind, Binder, Call, Compare, Declaration, Fold, Not, Ref
-from verifier.tree.rewrite import as_claim, claiming
+from verifier.analysis.names import name_span
+from verifier.checks.claims.claims import refuted, search_claims
+from verifier.checks.compare.equivalence import check_optimum
+from verifier.checks.diagnosis.conflicts import conflict_finding
+from verifier.checks.feasibility.feasibility import check_feasible
+from verifier.checks.redundancy.necessity import check_necessity
+from verifier.effort.clock import Clock
+from verifier.effort.options import Options
+from verifier.engines.bounded.solutions import with_positive_solution
+from verifier.engines.bounded.sweep import sweep
+from verifier.model.findings import Finding, Result, show_sizes
+from verifier.model.model import Model
+from verifier.model.nodes import Bind, Binder, Call, Compare, Declaration, Fold, Not, Ref
+from verifier.model.rewrite import as_claim, claiming
 
 _CLAIM_SIZE = 2  # the claims of a faulty model are tried, not proved
 _FAILING_SIZE = 3  # for the data that a missing check would let through

@@ -5,20 +5,20 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from verifier.budget import limits
-from verifier.exact.irrational import in_doubles
-from verifier.exact.replay import ReplayFailed, replay
-from verifier.exact.ties import kind_problem, needs_witness, sizes_problem, statement_problem
-from verifier.reading.json_data import parse_json
-from verifier.reading.text import read_source
-from verifier.results.document import SCHEMA, Json, model_key, seal, witness_from_json
-from verifier.results.findings import Check, Finding, InputError, Result, Witness, refusal
-from verifier.results.wording import listed
-from verifier.static.findings import static_findings
-from verifier.tree.language import language_named
-from verifier.tree.model import Model
-from verifier.tree.source import Source, Span
-from verifier.tree.values import show
+from verifier.analysis.findings import static_findings
+from verifier.kernel.irrational import in_doubles
+from verifier.kernel.replay import ReplayFailed, replay
+from verifier.kernel.ties import kind_problem, needs_witness, sizes_problem, statement_problem
+from verifier.model import limits
+from verifier.model.findings import Check, Finding, InputError, Result, Witness, refusal
+from verifier.model.model import Model
+from verifier.model.source import Source, Span
+from verifier.model.values import show
+from verifier.model.wording import listed
+from verifier.readers.common.json_data import parse_json
+from verifier.readers.common.text import read_source
+from verifier.readers.files import language_named
+from verifier.writers.document import SCHEMA, Json, model_key, seal, witness_from_json
 
 # A witness may be about a part of a model, with a claim that was made up for it.
 _TOLERATED = ("duplicate-name", "rebound-index", "no-decision")

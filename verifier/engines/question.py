@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
-from verifier.budget.clock import Clock
-from verifier.results.findings import Inconclusive, Witness
-from verifier.results.proof import Proof
-from verifier.search.coverage import Coverage
-from verifier.search.outcome import Outcome
-from verifier.search.refine import Patience
-from verifier.smt.space import Shape, Space
-from verifier.tree.values import Data
+from verifier.effort.clock import Clock
+from verifier.engines.bounded.cegis import Rounds
+from verifier.engines.outcome import Outcome
+from verifier.engines.scope.coverage import Coverage
+from verifier.model.findings import Inconclusive, Witness
+from verifier.model.proof import Proof
+from verifier.model.values import Data
+from verifier.solvers.smt.space import Shape, Space
 
 _POLISHING_SECONDS = 4.0
 
@@ -25,7 +25,7 @@ class Turn:
     """
 
     clock: Clock
-    patience: Patience | None = None
+    patience: Rounds | None = None
     polish: bool = True
 
 

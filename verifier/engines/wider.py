@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from verifier.budget.clock import Clock
+from verifier.effort.clock import Clock
+from verifier.engines.bounded.sweep import ShapeSearch
+from verifier.engines.outcome import Outcome
 from verifier.engines.question import Question, Turn
-from verifier.engines.sampling import SHRINKING_SECONDS, Tester
-from verifier.results.findings import Beyond, Inconclusive, Sizes, Witness
-from verifier.search.ladder import Rung, ladder
-from verifier.search.outcome import Outcome
-from verifier.search.sample import Instance, Sampler
-from verifier.search.shrink import Shrinker
-from verifier.search.sweep import ShapeSearch
-from verifier.smt.space import Shape
-from verifier.tree.values import Data
+from verifier.engines.sampling.engine import SHRINKING_SECONDS, Tester
+from verifier.engines.sampling.sample import Instance, Sampler
+from verifier.engines.sampling.shrink import Shrinker
+from verifier.engines.scope.ladder import Rung, ladder
+from verifier.model.findings import Beyond, Inconclusive, Sizes, Witness
+from verifier.model.values import Data
+from verifier.solvers.smt.space import Shape
 
 _PROOF_SHARE = 0.35  # of the turn, where there are samples too
 _ONE_SEARCH, _ONE_SAMPLE = 0.1, 0.25  # the most of the turn that a single try may take

@@ -13,6 +13,6 @@
 None of this is promised to users. A test holds `errata` to these modules.
 """
 
-from verifier.jobs.supervise import warm_up
+from verifier.run.supervise import warm_up
 
 __all__ = ["warm_up"]

@@ -1,5 +1,5 @@
 """What each finding code means."""
 
-from verifier.results.catalogue import TOPICS, Entry, Example, entries, entry_named
+from verifier.catalogue import TOPICS, Entry, Example, entries, entry_named
 
 __all__ = ["TOPICS", "Entry", "Example", "entries", "entry_named"]

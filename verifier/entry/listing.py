@@ -1,6 +1,6 @@
 """A model as it was read."""
 
-from verifier.printing.listing import listing
-from verifier.results.findings import finding_of
+from verifier.model.findings import finding_of
+from verifier.writers.listing import listing
 
 __all__ = ["finding_of", "listing"]

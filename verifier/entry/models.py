@@ -1,8 +1,19 @@
 """Reading models and instances, and the values in them."""
 
+from verifier.analysis.bounds import bounded_decision
+from verifier.analysis.findings import is_well_formed, require_well_formed, static_findings
 from verifier.api import load_all
-from verifier.reading.files import is_nothing
-from verifier.reading.instances import (
+from verifier.matching.pairing import assuming, paired
+from verifier.model.findings import refusal
+from verifier.model.nodes import Declaration
+from verifier.model.source import Source, Span, at_line
+from verifier.model.values import Data, Key, Members, Number, Value, is_number, parse_number, tidy
+from verifier.model.versions import Difference, differences
+from verifier.model.wording import did_you_mean, nearest
+from verifier.readers.common.json_data import place_of
+from verifier.readers.common.text import SIGNS, read_source
+from verifier.readers.files import is_nothing, with_layer
+from verifier.readers.instances import (
     admitted,
     data_notes,
     has_own_data,
@@ -10,17 +21,6 @@ from verifier.reading.instances import (
     parse_data,
     yielding_to,
 )
-from verifier.reading.json_data import place_of
-from verifier.reading.layering import Difference, differences, with_layer
-from verifier.reading.pairing import assuming, paired
-from verifier.reading.text import SIGNS, read_source
-from verifier.results.findings import refusal
-from verifier.results.wording import did_you_mean, nearest
-from verifier.static.bounds import bounded_decision
-from verifier.static.findings import is_well_formed, require_well_formed, static_findings
-from verifier.tree.nodes import Declaration
-from verifier.tree.source import Source, Span, at_line
-from verifier.tree.values import Data, Key, Members, Number, Value, is_number, parse_number, tidy
 
 __all__ = [
     "SIGNS",

@@ -1,9 +1,10 @@
 """Findings and their witnesses in the notation of a paper."""
 
-from verifier.checks.differences import outcome_text, rejection
-from verifier.exact.admit import restricted
-from verifier.languages.latex.export import displays_of, hints_of
+from verifier.checks.diagnosis.differences import outcome_text, rejection
+from verifier.kernel.admit import restricted
+from verifier.model.nodes import Compare
 from verifier.printing.explain import violation, written_out
+from verifier.printing.layout import arc_positions, axes_of, durations_of, periods_of
 from verifier.printing.marks import mark_changes
 from verifier.printing.phrases import (
     Notation,
@@ -15,8 +16,7 @@ from verifier.printing.phrases import (
     phrase,
 )
 from verifier.printing.worked import broken_row, stated_row
-from verifier.static.layout import arc_positions, axes_of, durations_of, periods_of
-from verifier.tree.nodes import Compare
+from verifier.readers.paper.export import displays_of, hints_of
 
 __all__ = [
     "Compare",

@@ -1,14 +1,14 @@
 """Results and statements as words, formulas, JSON and files."""
 
-from verifier.export.files import exported, row_count, solver_files
+from verifier.model.findings import show_beyond, show_not_checked, show_scope, show_sizes
+from verifier.model.spelling import label_in, print_declaration
+from verifier.model.values import label, show
+from verifier.model.wording import counted, listed
 from verifier.printing import typeset
 from verifier.printing.latex import latex_text
 from verifier.printing.results import finding_text, gravest_first, grounds, harmless, result_text
-from verifier.printing.source import label_in, print_declaration
-from verifier.results.document import Json, Writer, check_json, solved_json
-from verifier.results.findings import show_beyond, show_not_checked, show_scope, show_sizes
-from verifier.results.wording import counted, listed
-from verifier.tree.values import label, show
+from verifier.writers.document import Json, Writer, check_json, solved_json
+from verifier.writers.files import exported, row_count, solver_files
 
 __all__ = [
     "Json",

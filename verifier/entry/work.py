@@ -2,14 +2,14 @@
 
 from verifier.api import carry_out, require_sizes
 from verifier.checks.recheck import recheck
-from verifier.jobs import plans
-from verifier.jobs.audit import plan_audit
-from verifier.jobs.job import internal_error
-from verifier.jobs.plans import Work
-from verifier.jobs.run import Interrupted, Progress, run_jobs
-from verifier.mending.splice import written_back
-from verifier.results.findings import Inconclusive
-from verifier.results.guessed import with_guesses_said
+from verifier.model.findings import Inconclusive
+from verifier.readers.common.splice import written_back
+from verifier.run import plans
+from verifier.run.audit import plan_audit
+from verifier.run.guessed import with_guesses_said
+from verifier.run.job import internal_error
+from verifier.run.plans import Work
+from verifier.run.run import Interrupted, Progress, run_jobs
 
 __all__ = [
     "Inconclusive",

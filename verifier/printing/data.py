@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from verifier.tree.model import Model
-from verifier.tree.values import INFINITY, Atom, Data, as_key, decimal
+from verifier.model.model import Model
+from verifier.model.values import INFINITY, Atom, Data, as_key, decimal
 
 
 def _atom(value: Atom) -> str:

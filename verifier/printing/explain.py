@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from verifier.exact.evaluate import Env, Evaluator
-from verifier.exact.functions import ordered
-from verifier.printing.source import label_in, printer_for
-from verifier.results.findings import RowName
-from verifier.tree import nodes as n
-from verifier.tree.domains import domain_of
-from verifier.tree.model import Model
-from verifier.tree.values import Data, Key, Members, Value, is_number, show
-from verifier.tree.walk import free_names, map_children, walk
+from verifier.kernel.evaluate import Env, Evaluator
+from verifier.kernel.functions import ordered
+from verifier.model import nodes as n
+from verifier.model.domains import domain_of
+from verifier.model.findings import RowName
+from verifier.model.model import Model
+from verifier.model.spelling import label_in, printer_for
+from verifier.model.values import Data, Key, Members, Value, is_number, show
+from verifier.model.walk import free_names, map_children, walk
 
 _MOST_TERMS = 6
 

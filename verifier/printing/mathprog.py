@@ -2,17 +2,8 @@
 
 from typing import ClassVar
 
-from verifier.printing.source import (
-    NOT,
-    OPEN,
-    POWER,
-    RANGE,
-    SIGNED,
-    TEXT,
-    SymplexPrinter,
-    level,
-)
-from verifier.tree.nodes import Binder, Call, Declaration, Expr, Fold, Neg, Range
+from verifier.model.nodes import Binder, Call, Declaration, Expr, Fold, Neg, Range
+from verifier.printing.source import NOT, OPEN, POWER, RANGE, SIGNED, TEXT, SymplexPrinter, level
 
 
 class MathProgPrinter(SymplexPrinter):

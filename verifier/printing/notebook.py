@@ -7,6 +7,8 @@ MathJax from typesetting what stands between two dollar signs in the user's text
 from collections.abc import Sequence
 from html import escape
 
+from verifier.model.findings import Check, Result, show_not_checked
+from verifier.model.wording import counted
 from verifier.printing.results import (
     finding_text,
     gravest_first,
@@ -16,8 +18,6 @@ from verifier.printing.results import (
     solved_text,
     tally,
 )
-from verifier.results.findings import Check, Result, show_not_checked
-from verifier.results.wording import counted
 
 _BARS = {"error": "#d1242f", "warning": "#bf8700", "note": "#0969da", "answer": "#1a7f37"}
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from verifier.model import nodes as n
+from verifier.model.domains import dimension
+from verifier.model.model import Model
+from verifier.model.values import Key, Members, Value, is_number, show
 from verifier.printing import typeset
-from verifier.tree import nodes as n
-from verifier.tree.domains import dimension
-from verifier.tree.model import Model
-from verifier.tree.values import Key, Members, Value, is_number, show
 
 Part = str | typeset.Row
 _MENTION = re.compile(

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from verifier.printing.source import label_in, print_declaration
-from verifier.results.findings import (
+from verifier.model.findings import (
     Check,
     Finding,
     Repair,
@@ -19,10 +18,11 @@ from verifier.results.findings import (
     show_scope,
     show_sizes,
 )
-from verifier.results.wording import counted
-from verifier.tree.model import Model
-from verifier.tree.source import Span
-from verifier.tree.values import Data, Value, label, show
+from verifier.model.model import Model
+from verifier.model.source import Span
+from verifier.model.spelling import label_in, print_declaration
+from verifier.model.values import Data, Value, label, show
+from verifier.model.wording import counted
 
 Paint = Callable[[str, str], str]  # text and colour
 _COLOURS = {

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
-from verifier.tree.domains import literal
-from verifier.tree.general import general_statements
-from verifier.tree.language import ALLOWANCES, language_named
-from verifier.tree.model import Model
-from verifier.tree.nodes import (
+from verifier.model.domains import literal
+from verifier.model.general import general_statements
+from verifier.model.language import ALLOWANCES
+from verifier.model.model import Model
+from verifier.model.nodes import (
     OBJECTIVES,
     ONE,
     QUANTITIES,
@@ -40,9 +40,10 @@ from verifier.tree.nodes import (
     Sym,
     Tuple,
 )
-from verifier.tree.resolve import Resolver, words_of
-from verifier.tree.values import Key, decimal, label
-from verifier.tree.walk import walk
+from verifier.model.resolve import Resolver, words_of
+from verifier.model.spelling import printer_for
+from verifier.model.values import Key, decimal, label
+from verifier.model.walk import walk
 
 # How tightly each form binds. A prefix form that takes all that follows it counts as loose.
 OPEN, IMPLIES, OR, AND, NOT, RELATION, UNION, INTER, CROSS, RANGE, TEXT, LESS = range(12)
@@ -87,18 +88,6 @@ def level(expr: Expr) -> int:
     return ATOM
 
 
-def printer_for(model: Model) -> "Printer":
-    return model.language.printer(model)
-
-
-def print_expr(expr: Expr, model: Model) -> str:
-    return printer_for(model).expr(expr)
-
-
-def print_declaration(declaration: Declaration, model: Model) -> str:
-    return printer_for(model).declaration(declaration)
-
-
 def print_model(model: Model) -> str:
     """All layers in one text. Statements that could not be read are left out."""
     printer = printer_for(model)
@@ -106,9 +95,14 @@ def print_model(model: Model) -> str:
     return "".join(line + "\n" for line in (*printer.preamble(), *statements))
 
 
-def in_language(model: Model, name: str) -> Model:
-    """The model, for the printer of another language, with the rules that its meaning rests on."""
-    if name == model.language.name:
+def as_stored(model: Model) -> Model:
+    """The model in the language in which a report holds its text."""
+    return model if model.language.stored_as == model.language.name else as_symplex(model)
+
+
+def as_symplex(model: Model) -> Model:
+    """The model for the Symplex printer, with the rules that its meaning rests on."""
+    if not (symplex := model.language.symplex):
         return model
     needed = set(model.language.rules.allowances)
     if len(model.of_kind(*OBJECTIVES)) < 2:
@@ -117,12 +111,7 @@ def in_language(model: Model, name: str) -> Model:
         needed.discard("recursive_inputs")
     if not general_statements(model):
         needed.discard("general_constraints")
-    return replace(model, language=language_named(name).allowing(needed))
-
-
-def label_in(model: Model, name: str, key: Key) -> str:
-    """A row or an entry, as the model's language names it."""
-    return printer_for(model).label(name, key)
+    return replace(model, language=symplex.allowing(needed))
 
 
 class SymplexPrinter:
@@ -389,6 +378,3 @@ def _memberships(binder: Binder) -> Iterator[Expr]:
     for item in test.items if isinstance(test, Logic) and test.op == "and" else (test,):
         if isinstance(item, Compare) and item.op == "in":
             yield from item.left.items if isinstance(item.left, Tuple) else (item.left,)
-
-
-Printer: TypeAlias = SymplexPrinter  # the printers of other languages override parts of it

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
+from verifier.model import nodes as n
+from verifier.model.values import INFINITY, show
 from verifier.printing import source
 from verifier.printing.latex import latex_text
-from verifier.tree import nodes as n
-from verifier.tree.values import INFINITY, show
 
 _LATEX = {
     "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "∈": r"\in", "∉": r"\notin", "⊆": r"\subseteq",

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from verifier.exact.evaluate import Env
+from verifier.kernel.evaluate import Env
+from verifier.model import nodes as n
+from verifier.model.findings import RowName
+from verifier.model.model import Model
+from verifier.model.values import Data, Value
+from verifier.model.walk import free_names, walk
 from verifier.printing import explain
 from verifier.printing.phrases import Notation, Phrase, constant, entry, joined, phrase
-from verifier.results.findings import RowName
-from verifier.tree import nodes as n
-from verifier.tree.model import Model
-from verifier.tree.values import Data, Value
-from verifier.tree.walk import free_names, walk
 
 _MOST_TERMS = 12
 _MOST_ZEROS = 4  # a sum of nothing but zeros keeps them, if they are this few

@@ -4,8 +4,8 @@ from errata.assembly_lines.alb import read_alb
 from errata.instances import read_instance
 from tests.support.helpers import PAPER, errata_json, paper
 from verifier import InputError
-from verifier.reading.json_data import data_to_json
-from verifier.tree.source import Source
+from verifier.model.source import Source
+from verifier.readers.common.json_data import data_to_json
 
 LINE = (
     "<number of tasks>\n3\n<cycle time>\n10\n<order strength>\n0,268\n<task times>\n1 4\n2 5.5\n"

@@ -1,6 +1,6 @@
 from errata.output.sarif import sarif
-from verifier.results.catalogue import entry
-from verifier.results.findings import Finding, Result
+from verifier.catalogue import entry
+from verifier.model.findings import Finding, Result
 
 
 def test_a_message_has_no_placeholder_and_no_link():

@@ -7,16 +7,16 @@ import pytest
 
 from tests.support.helpers import codes, mathprog
 from verifier import Options, load
-from verifier.algebra.big_m import SwitchedForms, switched
-from verifier.algebra.forms import Algebra
+from verifier.analysis.forms import Algebra
+from verifier.analysis.switches import SwitchedForms, switched
 from verifier.api import instance
-from verifier.budget.clock import Clock
-from verifier.checks.big_m import check_big_m
+from verifier.checks.big_m.rows import check_big_m
+from verifier.checks.diagnosis.symptoms import blamed_for_conflict
 from verifier.checks.recheck import recheck
-from verifier.checks.symptoms import blamed_for_conflict
-from verifier.exact.replay import ReplayFailed, replay
-from verifier.results.document import Writer
-from verifier.search.nearby import nearby
+from verifier.effort.clock import Clock
+from verifier.engines.sampling.nearby import nearby
+from verifier.kernel.replay import ReplayFailed, replay
+from verifier.writers.document import Writer
 
 GALLERY = Path(__file__).parents[3] / "models" / "gallery"
 BAKERY = """

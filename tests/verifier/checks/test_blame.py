@@ -2,8 +2,8 @@
 
 from tests.support.helpers import codes, mathprog
 from verifier import Options, compare, lint
-from verifier.budget.clock import Clock
-from verifier.checks.conflicts import blamed, conflict
+from verifier.checks.diagnosis.conflicts import blamed, conflict
+from verifier.effort.clock import Clock
 
 
 def test_the_subscript_that_is_out_of_range_is_blamed():

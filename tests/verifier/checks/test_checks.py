@@ -4,11 +4,11 @@ import pytest
 
 from tests.support.helpers import MODELS, codes, mathprog, symplex
 from verifier import InputError, Options, audit, compare, solve, verify
-from verifier.budget.clock import Clock
-from verifier.checks import structure
-from verifier.exact.replay import ReplayFailed, replay
-from verifier.reading.json_data import data_to_json
-from verifier.results.findings import show_scope
+from verifier.checks.feasibility import structure
+from verifier.effort.clock import Clock
+from verifier.kernel.replay import ReplayFailed, replay
+from verifier.model.findings import show_scope
+from verifier.readers.common.json_data import data_to_json
 
 LOTS, TRANSPORT = ((MODELS / f"{name}.symplex").read_text() for name in ("lot_sizing", "transport"))
 SMALL = Options(max_size=3, samples=60)

@@ -3,13 +3,13 @@ from fractions import Fraction
 import pytest
 
 from tests.support.helpers import mathprog
-from verifier.budget.clock import Clock
-from verifier.checks import conflicts
-from verifier.checks.instance import explain
-from verifier.checks.least_change import least_change
-from verifier.milp import conflicts as cores
-from verifier.milp.backend import solve_matrix
-from verifier.milp.ground import ground
+from verifier.checks.diagnosis import conflicts
+from verifier.checks.diagnosis.least_change import least_change
+from verifier.checks.feasibility.instance import explain
+from verifier.effort.clock import Clock
+from verifier.solvers.milp import conflicts as cores
+from verifier.solvers.milp.backend import solve_matrix
+from verifier.solvers.milp.ground import ground
 
 SHELVES = """var put{1..60, 1..60} >= 0; minimize z: sum{i in 1..60} put[i, i];
 s.t. need{j in 1..60}: sum{i in 1..60} put[i, j] >= if j = 4 then 200 else 1;

@@ -3,8 +3,8 @@ from dataclasses import replace
 from tests.support.helpers import mathprog
 from verifier import Options
 from verifier.api import instance
-from verifier.budget.clock import Clock
-from verifier.checks import necessity
+from verifier.checks.redundancy import necessity
+from verifier.effort.clock import Clock
 
 
 def test_the_instance_shows_that_a_row_is_needed_where_small_data_takes_too_long(monkeypatch):

@@ -5,9 +5,9 @@ import pytest
 from tests.support.helpers import mathprog
 from verifier import Options
 from verifier.api import instance
-from verifier.budget.clock import Clock
-from verifier.checks import needed_rows
-from verifier.checks.needed_rows import check_needed
+from verifier.checks.redundancy import needed_rows
+from verifier.checks.redundancy.needed_rows import check_needed
+from verifier.effort.clock import Clock
 
 CREW = """set S; param top; var x{S} >= 0, <= 5; s.t. all: sum{s in S} x[s] = 6; s.t. c%s;
 data; set S := ann bo cy; param top := 4;"""

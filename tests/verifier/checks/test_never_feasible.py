@@ -1,7 +1,7 @@
 from tests.support.helpers import mathprog
 from verifier import Options
-from verifier.budget.clock import Clock
-from verifier.checks.feasibility import check_feasible
+from verifier.checks.feasibility.feasibility import check_feasible
+from verifier.effort.clock import Clock
 
 
 def test_never_feasible_shows_the_conflict_that_stands_for_all_numbers():

@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.audits import audited
 from tests.support.helpers import errata
-from verifier.budget.clock import OutOfTime
-from verifier.jobs.search import Search
-from verifier.results.findings import NO_INSTANCE, Finding, NotChecked, Result
+from verifier.effort.clock import OutOfTime
+from verifier.model.findings import NO_INSTANCE, Finding, NotChecked, Result
+from verifier.run.search import Search
 
 PLANT = """param size >= 0; param want >= 0; var made >= 0; var bought >= 0; var built binary;
 minimize cost: 5 * built + made + 3 * bought;

@@ -4,10 +4,10 @@ import pytest
 
 from tests.support.helpers import mathprog
 from verifier import Options
-from verifier.budget.clock import Clock
-from verifier.checks.subscripts import check_subscripts
-from verifier.search.outcome import Outcome
-from verifier.static.probes import probes
+from verifier.analysis.probes import probes
+from verifier.checks.lint.subscripts import check_subscripts
+from verifier.effort.clock import Clock
+from verifier.engines.outcome import Outcome
 
 MODEL = "param k{1..2}; var x{1..3}; s.t. row{i in 1..2}: x[k[i]] <= 1;"
 
@@ -15,7 +15,7 @@ MODEL = "param k{1..2}; var x{1..3}; s.t. row{i in 1..2}: x[k[i]] <= 1;"
 @pytest.fixture(autouse=True)
 def search_that_is_stuck(monkeypatch):
     stuck = Outcome(stopped="the time limit was reached")
-    monkeypatch.setattr("verifier.checks.subscripts._search", lambda *_: stuck)
+    monkeypatch.setattr("verifier.checks.lint.subscripts._search", lambda *_: stuck)
 
 
 def checked(text):

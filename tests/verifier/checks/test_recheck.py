@@ -7,13 +7,13 @@ from fractions import Fraction
 import pytest
 
 from tests.support.helpers import ROOT, SHARED, errata, errata_json, mathprog, needs_shared
-from verifier.budget.clock import Clock
-from verifier.checks.instance import compare_on, explain
+from verifier.checks.feasibility.instance import compare_on, explain
 from verifier.checks.recheck import recheck
-from verifier.exact.ties import sizes_problem
-from verifier.reading.json_data import data_from_json
-from verifier.results.document import Writer, model_key, seal
-from verifier.results.findings import Witness
+from verifier.effort.clock import Clock
+from verifier.kernel.ties import sizes_problem
+from verifier.model.findings import Witness
+from verifier.readers.common.json_data import data_from_json
+from verifier.writers.document import Writer, model_key, seal
 
 VANS = """
 param n, integer, >= 1;

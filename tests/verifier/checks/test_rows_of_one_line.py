@@ -6,8 +6,8 @@ import pytest
 
 from tests.support.helpers import codes, mathprog
 from verifier import Options
-from verifier.budget.clock import Clock
-from verifier.checks.necessity import check_necessity
+from verifier.checks.redundancy.necessity import check_necessity
+from verifier.effort.clock import Clock
 
 
 @pytest.mark.parametrize(("top", "expected"), [(3, ["never-binds"]), (1, [])])

@@ -8,19 +8,19 @@ import pytest
 from tests.support.helpers import mathprog, symplex
 from verifier import Options
 from verifier.api import instance
-from verifier.budget.clock import Clock
-from verifier.checks.causes import check_causes
-from verifier.checks.claims import search_claims
-from verifier.checks.cuts import check_cuts
-from verifier.checks.empty_rows import check_empty_rows
-from verifier.checks.loose import check_loose
+from verifier.checks.behaviour.cuts import check_cuts
+from verifier.checks.behaviour.empty_rows import check_empty_rows
+from verifier.checks.behaviour.loose import check_loose
+from verifier.checks.behaviour.self_pairs import check_self_pairs
+from verifier.checks.behaviour.subtours import check_subtours
+from verifier.checks.behaviour.zero_optimum import check_zero_optimum
+from verifier.checks.claims.claims import search_claims
+from verifier.checks.claims.suggestions import check_suggestions
+from verifier.checks.feasibility.structure import check_structure
 from verifier.checks.recheck import recheck
-from verifier.checks.self_pairs import check_self_pairs
-from verifier.checks.structure import check_structure
-from verifier.checks.subtours import check_subtours
-from verifier.checks.suggestions import check_suggestions
-from verifier.checks.zero_optimum import check_zero_optimum
-from verifier.results.document import Writer
+from verifier.effort.clock import Clock
+from verifier.repairs.causes import check_causes
+from verifier.writers.document import Writer
 
 N = "param n integer >= 1;"
 

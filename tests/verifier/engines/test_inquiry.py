@@ -4,10 +4,10 @@ import pytest
 
 from tests.support.helpers import mathprog
 from verifier import Options, compare
-from verifier.budget.clock import Clock, OutOfTime
-from verifier.engines.inquiry import Inquiry
+from verifier.effort.clock import Clock, OutOfTime
+from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question
-from verifier.search.coverage import Coverage
+from verifier.engines.scope.coverage import Coverage
 
 LINE = mathprog("param n integer >= 1; param a{1..n} >= 0; var x{1..n} binary;")
 
@@ -33,7 +33,7 @@ class Scripted(Question):
 
 
 def checked(question):
-    return Inquiry(question).settle().check("it", question.clock)
+    return Portfolio(question).settle().check("it", question.clock)
 
 
 def test_the_proof_goes_on_where_it_stopped():

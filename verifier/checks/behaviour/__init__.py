@@ -1,0 +1,1 @@
+"""Does the model do, on sampled instances, what no model of its kind should?"""

@@ -1,0 +1,1 @@
+"""Is each big-M large enough, and not too large?"""

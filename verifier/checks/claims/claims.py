@@ -1,0 +1,249 @@
+"""Proving or refuting a claim, and noticing when it holds for want of anything to hold of."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from verifier.analysis.names import name_span
+from verifier.checks.diagnosis.symptoms import is_infeasible
+from verifier.effort.clock import Clock
+from verifier.effort.options import Options
+from verifier.engines.all_sizes.claims import prove_claims
+from verifier.engines.all_sizes.engine import AllSizes
+from verifier.engines.bounded.solutions import NOTHING_IS_FEASIBLE, refute
+from verifier.engines.bounded.sweep import Sweep
+from verifier.engines.outcome import NO_DATA, Outcome
+from verifier.engines.portfolio import Portfolio
+from verifier.engines.question import Question, Turn
+from verifier.engines.scope.coverage import Coverage
+from verifier.kernel.admit import own_instance
+from verifier.kernel.replay import replay
+from verifier.model.findings import Check, Finding, Inconclusive, Result, Witness, show_sizes
+from verifier.model.model import Model
+from verifier.model.nodes import Declaration, Expr, Fold, Logic, Not
+from verifier.model.proof import Proof
+from verifier.model.rewrite import as_claim, never
+from verifier.model.source import Span
+from verifier.model.values import Data
+from verifier.printing.explain import violation
+from verifier.solvers.smt.space import Shape, Space
+
+
+class ClaimQuestion(Question):
+    """Whether a feasible solution breaks one of the claims, on data that `others` admit too."""
+
+    def __init__(
+        self,
+        model: Model,
+        claims: Sequence[Declaration],
+        options: Options,
+        clock: Clock,
+        others: Sequence[Model] = (),
+    ) -> None:
+        self.model, self.claims = model.without(*model.claims).adding(*claims), claims
+        super().__init__(Coverage([self.model, *others], options), clock)
+
+    def on_space(self, space: Space, turn: Turn) -> Witness | None:
+        polishing = self.polishing() if turn.polish else None
+        return refute(space, self.model, self.claims, turn.clock, polishing)
+
+
+class StatedClaims(ClaimQuestion):
+    """Claims that are expected to hold. Each of the model's claims may help to prove the others."""
+
+    provable = True
+
+    def __init__(
+        self, model: Model, claims: Sequence[Declaration], options: Options, clock: Clock
+    ) -> None:
+        super().__init__(model, claims, options, clock)
+        self.lemmas = model.claims
+
+    def for_all_sizes(self, clock: Clock) -> Proof:
+        return prove_claims(self.coverage.models, self.claims, self.lemmas, clock)
+
+
+def search_claims(
+    model: Model,
+    claims: Sequence[Declaration],
+    options: Options,
+    clock: Clock,
+    polish: bool = False,
+) -> Outcome:
+    """The smallest counterexample to any of the claims: by z3 alone, and within the scope."""
+    question, turn = ClaimQuestion(model, claims, options, clock), Turn(clock, polish=polish)
+    return Sweep(question.coverage).run(lambda space: question.on_space(space, turn), clock)
+
+
+def settle_claim(
+    model: Model, claim: Declaration, options: Options, clock: Clock, others: Sequence[Model] = ()
+) -> Outcome:
+    """Any counterexample, by all engines and at larger sizes too."""
+    return Portfolio(ClaimQuestion(model, [claim], options, clock, others), polish=False).settle()
+
+
+def check_claim(
+    model: Model, claim: Declaration, options: Options, clock: Clock, alone: bool = True
+) -> Result:
+    """If it is not `alone`, another check reports a model that has no solution at all."""
+
+    def result(outcome: Outcome) -> Result:
+        findings = (refuted(claim, outcome.witness),) if outcome.witness else ()
+        return Result(findings, (outcome.check(claim.name, clock),))
+
+    question = StatedClaims(model, [claim], options, clock)
+    portfolio = Portfolio(question, progress=lambda outcome: clock.report(result(outcome)))
+    if not (outcome := portfolio.bounded()).clear:
+        return result(outcome)
+    vacuity = _vacuity(model, claim, options, clock.share(0.7), alone)
+    clock.report(vacuity.judge(outcome, claim.name, clock))
+    if (outcome := further(portfolio, model)).witness:
+        return result(outcome)
+    return vacuity.judge(outcome, claim.name, clock)
+
+
+def check_claims(model: Model, options: Options, clock: Clock) -> Result:
+    return claims_together(model, options, clock, wider=True)
+
+
+def claims_together(model: Model, options: Options, clock: Clock, wider: bool) -> Result:
+    """All claims in one search, which is quicker where they all hold. If not, one by one."""
+    portfolio = Portfolio(
+        ClaimQuestion(model, model.claims, options, clock.share(0.6)), "smt", False
+    )
+    outcome, result = portfolio.bounded(widen_if_stuck=False), Result()
+    proofs = _proofs(model, options, clock.share(0.4)) if outcome.is_proof and wider else {}
+    if outcome.is_proof and wider and len(proofs) < len(model.claims):
+        outcome = portfolio.wider()
+    for position, claim in enumerate(model.claims):
+        share = clock.share(1 / (len(model.claims) - position))
+        if outcome.is_proof:
+            own = replace(outcome, proof=proofs[claim], beyond=None) if claim in proofs else outcome
+            result += _vacuity(model, claim, options, share).judge(own, claim.name, clock)
+        else:
+            result += check_claim(model, claim, options, share)
+    return result
+
+
+def _proofs(model: Model, options: Options, clock: Clock) -> dict[Declaration, Proof]:
+    """For those claims that can be proved for all sizes."""
+    found = {}
+    for claim in model.claims:
+        engine = AllSizes(StatedClaims(model, [claim], options, clock))
+        engine.advance(Turn(clock.share(0.5)))
+        if engine.outcome.proof:
+            found[claim] = engine.outcome.proof
+    return found
+
+
+def further(portfolio: Portfolio, model: Model) -> Outcome:
+    """Past the scope: at larger sizes, and on the data in the model's own file."""
+    outcome, coverage = portfolio.wider(), portfolio.question.coverage
+    if not outcome.witness and not outcome.proof and coverage.sizes and coverage.unlimited:
+        if (data := own_instance(model, *coverage.models)) is not None:
+            with suppress(Inconclusive):
+                return replace(outcome, witness=portfolio.on_instance(data, shrink=True))
+    return outcome
+
+
+def check_claim_on(model: Model, claim: Declaration, data: Data, clock: Clock) -> Result:
+    """On one instance."""
+    space, name = Space([model], Shape(), data), f"{claim.name} on the instance"
+    if witness := refute(space, model, [claim], clock, polishing=clock):
+        replay(witness)
+        check = Check(name, "refuted", {}, clock.used, detail="for this instance only")
+        return Result((refuted(claim, witness),), (check,))
+    if space.left_out or False in space.script.facts:
+        detail = "a statement has no value on it"
+        return Result(checks=(Check(name, "unknown", {}, clock.used, detail=detail),))
+    if is_infeasible(replace(model, data=data), clock.share(0.8)):
+        detail = "vacuous: the instance is infeasible"
+        return Result(checks=(Check(name, "unknown", {}, clock.used, detail=detail),))
+    return Result(checks=(Check(name, "holds", {}, clock.used, detail="for this instance only"),))
+
+
+def refuted(claim: Declaration, witness: Witness) -> Finding:
+    assert witness.row and witness.solution is not None
+    sizes = f" with {show_sizes(witness.sizes)}" if witness.sizes else ""
+    message = f"a feasible solution{sizes} breaks the claim {claim.name}"
+    note = violation(witness.model, witness.data, witness.solution, witness.row).text
+    return Finding(
+        "claim-refuted", "error", message, name_span(claim), claim.name, witness, notes=(note,)
+    )
+
+
+class Vacuity:
+    """Whether a statement that no data refutes has anything to speak of.
+
+    `example` is the search for a solution that it applies to. If there is none, the finding is
+    `message`, followed by the `cause`. With no `message` there is only the verdict.
+    """
+
+    def __init__(
+        self,
+        example: Outcome,
+        cause: str,
+        message: str | None,
+        span: Span | None,
+        about: str | None,
+    ) -> None:
+        self.example, self.cause = example, cause
+        self.message, self.span, self.about = message, span, about
+
+    def judge(self, outcome: Outcome, name: str, clock: Clock) -> Result:
+        check, example = outcome.check(name, clock), self.example.witness
+        if self.example.stopped:
+            detail = f"it may be vacuous: {self.example.stopped}"
+            return Result(checks=(replace(check, verdict="unknown", detail=detail),))
+        if example and outcome.proof:
+            return Result(checks=(replace(outcome, empty=False).check(name, clock),))
+        if example and not self.example.beyond:
+            return Result(checks=(check,))
+        beyond = outcome.beyond
+        if example and beyond and all(beyond.sizes[n] >= v for n, v in example.sizes.items()):
+            detail = f"it first applies at sizes such as {show_sizes(example.sizes)}"
+            tries = beyond.samples + beyond.searches
+            tested = Check(name, "tested", beyond.sizes, clock.used, tries, detail, beyond=beyond)
+            return Result(checks=(tested,))
+        if example:
+            detail = f"vacuous: it needs larger sizes, such as {show_sizes(example.sizes)}"
+            return Result(checks=(replace(check, verdict="unknown", detail=detail),))
+        unknown = replace(check, verdict="unknown", detail=f"vacuous: {self.cause}")
+        if self.message is None:
+            return Result(checks=(unknown,))
+        searched = self.example.beyond.sizes if self.example.beyond else self.example.scope
+        notes = (f"searched up to {show_sizes(searched)}",) if searched else ()
+        message = f"{self.message}{self.cause}"
+        finding = Finding("vacuous", "warning", message, self.span, self.about, notes=notes)
+        return Result((finding,), (unknown,))
+
+
+def emptiness(solutions: Outcome) -> str:
+    """Why a search for any solution has found none."""
+    return NO_DATA if solutions.empty else "nothing is feasible"
+
+
+def _vacuity(
+    model: Model, claim: Declaration, options: Options, clock: Clock, alone: bool = True
+) -> Vacuity:
+    applies = settle_claim(model, as_claim(claim, _never_applies(claim.formula)), options, clock)
+    cause = "it has no row with a value, or its premise is never true"
+    if (
+        applies.clear
+        and (any_one := settle_claim(model, NOTHING_IS_FEASIBLE, options, clock)).clear
+    ):
+        cause = emptiness(any_one)
+        if not alone:
+            return Vacuity(applies, cause, None, None, None)
+    message = f"the claim {claim.name} is vacuous in the scope searched: "
+    return Vacuity(applies, cause, message, name_span(claim), claim.name)
+
+
+def _never_applies(formula: Expr) -> Expr:
+    """A formula that is false wherever `formula` asserts something."""
+    match formula:
+        case Logic("implies", (premise, conclusion)):
+            return Logic("or", (Not(premise), _never_applies(conclusion)))
+        case Fold("forall", _, Expr() as body):
+            return replace(formula, body=_never_applies(body))
+    return never(formula)

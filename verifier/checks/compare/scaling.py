@@ -1,0 +1,80 @@
+"""Two objectives that rank all solutions alike: one is a multiple of the other, or shifted."""
+
+from dataclasses import dataclass, replace
+
+import sympy
+
+from verifier.analysis.forms import Algebra
+from verifier.analysis.names import name_span
+from verifier.effort.clock import Clock
+from verifier.model import nodes as n
+from verifier.model.findings import Finding, Result
+from verifier.model.model import Model
+from verifier.printing.explain import pretty
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The model's objective is `factor` × the reference's + `shift`. The shift is data."""
+
+    factor: n.Expr
+    shift: n.Expr
+
+    def words(self, model: Model) -> str:
+        text = "the reference's"
+        if self.factor != n.ONE:
+            text = f"{pretty(self.factor, model)} times the reference's"
+        if self.shift != n.ZERO:
+            text += f", shifted by {pretty(self.shift, model)}"
+        return text
+
+
+def scaling(model: Model, reference: Model) -> Scaling | None:
+    """None if the two are the same, or unrelated. A negative factor goes with opposite senses."""
+    ours, theirs = model.objective, reference.objective
+    if not ours or not theirs or (ours.kind, ours.body) == (theirs.kind, theirs.body):
+        return None
+    for name in model.reach(ours) | reference.reach(theirs):
+        own, other = model.quantities.get(name), reference.quantities.get(name)
+        if not own or not other or own.kind != other.kind or (own.kind == "local" and own != other):
+            return None
+    algebra = Algebra(model)
+    first, second = (sympy.expand(algebra.symbolic(each.formula)) for each in (ours, theirs))
+    variables = algebra.variables(first)
+    if not variables or second.coeff(variables[0]) == 0:
+        return None
+    factor = sympy.cancel(first.coeff(variables[0]) / second.coeff(variables[0]))
+    shift = sympy.expand(first - factor * second)
+    if not factor.is_Rational or factor * model.sign * reference.sign <= 0:
+        return None
+    if algebra.variables(shift) or (factor, shift) == (1, 0):
+        return None
+    return Scaling(algebra.tree(factor), algebra.tree(shift))
+
+
+def rescaled(reference: Model, model: Model) -> Model:
+    """The reference with the model's objective, if that only scales or shifts its own."""
+    if not reference.objective or not model.objective or not scaling(model, reference):
+        return reference
+    old = reference.objective
+    return reference.replacing(
+        old, replace(old, kind=model.objective.kind, body=model.objective.body)
+    )
+
+
+def scaling_note(model: Model, reference: Model, allowed: bool) -> Result:
+    if not model.objective or not (found := scaling(model, reference)):
+        return Result()
+    hint = "--allow-scaling compares the optima up to that"
+    finding = Finding(
+        "scaled-objective",
+        "note",
+        f"the objective is {found.words(model)}, so both rank all solutions alike",
+        name_span(model.objective),
+        hint="the optima are compared up to that" if allowed else hint,
+    )
+    return Result((finding,))
+
+
+def check_scaling(model: Model, reference: Model, clock: Clock) -> Result:
+    return scaling_note(model, reference, allowed=False)

@@ -1,0 +1,1 @@
+"""Which rows are to blame for a result? The other checks share these answers."""

@@ -1,0 +1,1 @@
+"""Has the model an optimum, on the instance and on other data?"""

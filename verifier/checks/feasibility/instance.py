@@ -1,0 +1,110 @@
+"""One instance: its result, and why it has no optimum."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from verifier.checks.diagnosis.conflicts import Conflict, conflict_finding, find_conflict
+from verifier.checks.diagnosis.differences import (
+    anchor,
+    difference,
+    difference_finding,
+    outcome_text,
+)
+from verifier.checks.diagnosis.least_change import least_change
+from verifier.checks.feasibility.boundedness import ray_finding
+from verifier.effort.clock import Clock
+from verifier.model.findings import Check, Finding, Inconclusive, Result, Solved, Verdict, Witness
+from verifier.model.model import Model
+from verifier.model.values import Data
+from verifier.model.wording import listed
+from verifier.solvers.instance.optimum import certified, solve_instance
+
+SOLVED = "the instance is solved"
+EXPLAINED = "the cause is found"
+_INFEASIBLE = "the instance is infeasible"
+
+
+def solve(model: Model, data: Data, clock: Clock) -> Result:
+    def result(solved: Solved) -> Result:
+        verdict: Verdict = "holds" if solved.final else "unknown"
+        check = Check(SOLVED, verdict, {}, clock.used, detail=_grounds(solved))
+        return Result(checks=(check,), solved=solved)
+
+    return result(solve_instance(model, data, clock, lambda solved: clock.report(result(solved))))
+
+
+def _grounds(solved: Solved) -> str:
+    """What the status rests on."""
+    if not solved.final:
+        return solved.doubt or "no solver proved a status in time"
+    if solved.ray:
+        return "unbounded; a solution and a ray passed the exact replay"
+    source = f"according to {listed(solved.solvers)}" if solved.solvers else "with no solver needed"
+    if solved.solution is None:
+        return f"{solved.status} {source}"
+    if solved.exact:
+        return f"{solved.status} {source}; the solution passed the exact replay"
+    return f"{solved.status} {source}; feasible only within tolerances"
+
+
+def compare_on(model: Model, reference: Model, data: Data, name: str, clock: Clock) -> Result:
+    solved = certified(model, data, clock), certified(reference, data, clock)
+    detail = f"the model {outcome_text(solved[0])}, and the reference {outcome_text(solved[1])}"
+    check = Check(name, "holds", {}, clock.used, detail=detail)
+    if not (witness := difference(model, reference, data, solved)):
+        return Result(checks=(check,))
+    finding = difference_finding(witness, clock)
+    finding = replace(finding, message=f"on {name}, {finding.message}")
+    return Result((finding,), (replace(check, verdict="refuted"),))
+
+
+def explain(model: Model, data: Data, clock: Clock) -> Result:
+    """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
+    one.
+    """
+    result = solve(model, data, clock.share(0.6))
+    solved = result.solved or Solved("unknown")
+    if solved.ray:  # which was replayed when it was found
+        witness = Witness("ray", model, data, solved.solution, ray=solved.ray)
+        return result + Result((ray_finding(witness, "error"),))
+    if solved.status == "infeasible":
+        return _with_cause(result, model, data, clock)
+    if solved.status == "unknown":  # a solver that is too slow for all rows can confirm a few
+        with suppress(Inconclusive):
+            found = find_conflict(model, data, clock.share(0.6))
+            solved = Solved("infeasible", exact=True, solvers=found.solvers)
+            check = Check(SOLVED, "holds", {}, clock.used, detail=_grounds(solved))
+            return _with_change(Result(checks=(check,), solved=solved), found, clock)
+    return result
+
+
+def _with_cause(result: Result, model: Model, data: Data, clock: Clock) -> Result:
+    finding = Finding("infeasible", "error", _INFEASIBLE, anchor(model))
+    unexplained = Check(EXPLAINED, "unknown", detail="the check was stopped")
+    clock.report(result + Result((finding,), (unexplained,)))
+    try:
+        found = find_conflict(model, data, clock.share(0.7))
+    except Inconclusive as error:
+        return result + Result((finding,), (replace(unexplained, detail=str(error)),))
+    return _with_change(result, found, clock)
+
+
+def _with_change(result: Result, found: Conflict, clock: Clock) -> Result:
+    model, data = found.witness.model, found.witness.data
+    finding = conflict_finding(found.witness, "error", _INFEASIBLE)
+
+    def noting(*notes: str) -> Result:
+        return result + Result((replace(finding, notes=(*finding.notes, found.grounds, *notes)),))
+
+    clock.report(noting())
+    try:
+        mend = least_change(model, data, clock.share(0.8))
+    except Inconclusive as error:
+        return noting(f"no change that mends it was found: {error}")
+    if mend.moves_a_bound and found.witness.rows:  # bounds are often facts, such as a sign
+        clock.report(noting(mend.text))
+        with suppress(Inconclusive):
+            other = least_change(model, data, clock.share(0.8), bounds=False)
+            if not other.moves_a_bound:
+                return noting(mend.text, other.text)
+    return noting(mend.text)

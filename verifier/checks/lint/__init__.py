@@ -1,0 +1,1 @@
+"""Does every subscript exist, and has every statement a value?"""

@@ -1,0 +1,80 @@
+"""Proving that a claim, or a constraint that is left out, holds of every feasible solution."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from verifier.effort.clock import Clock
+from verifier.engines.all_sizes.argument import Argument, NotProved, start_times
+from verifier.engines.all_sizes.terms import Unsupported
+from verifier.engines.all_sizes.theory import Statement, Theory, feasibility, has_value, statement
+from verifier.model.findings import Inconclusive
+from verifier.model.model import Model
+from verifier.model.nodes import Declaration
+from verifier.model.proof import Proof
+
+_ALONE = 0.6  # of the time, before lemmas are tried
+
+
+def prove_claims(
+    models: Sequence[Model],
+    claims: Sequence[Declaration],
+    lemmas: Sequence[Declaration],
+    clock: Clock,
+) -> Proof:
+    """The claims speak of the first model, on data that all admit.
+
+    `lemmas` are other claims. One is used only after it is proved, and its proof is included.
+    """
+    theory, argument = Theory(models), Argument()
+    prover = _Prover(theory)
+    argument.show_values(theory, prover.meaning, clock)
+    for claim in claims:
+        argument.extend(prover.with_lemmas(claim, [c for c in lemmas if c != claim], clock))
+    return argument.proof()
+
+
+def with_values(proof: Proof, model: Model, clock: Clock) -> Proof:
+    """A proof from a part of this model, and one that the rest has a value on all valid data."""
+    theory, argument = Theory([model]), Argument(obligations=list(proof.obligations))
+    argument.show_values(theory, theory.meaning(model), clock)
+    return replace(proof, obligations=argument.proof().obligations)
+
+
+class _Prover:
+    def __init__(self, theory: Theory) -> None:
+        self.meaning = theory.meaning(theory.models[0])
+        self.known = [*feasibility(self.meaning), *theory.data]
+        self.starts = list(start_times(self.meaning))
+
+    def alone(self, claim: Declaration, lemmas: Sequence[Statement], clock: Clock) -> Argument:
+        argument, routine, known = Argument(), Argument(), [*lemmas, *self.known]
+        goal = statement(self.meaning, claim)
+        routine.show(has_value(self.meaning, claim), self.known, clock)
+        if not argument.show(goal, known, clock, self.starts):
+            grounds = " and ".join(sorted(argument.used)) or "what is always true"
+            argument.lines.append(f"{goal.title} only restates {grounds}.")
+        argument.obligations += routine.obligations
+        return argument
+
+    def with_lemmas(
+        self, claim: Declaration, lemmas: Sequence[Declaration], clock: Clock
+    ) -> Argument:
+        if not lemmas:
+            return self.alone(claim, [], clock)
+        with suppress(Inconclusive):
+            return self.alone(claim, [], clock.share(_ALONE))
+        proved: dict[Statement, Argument] = {}
+        for position, lemma in enumerate(lemmas):
+            with suppress(Inconclusive, Unsupported):
+                share = clock.share(1 / min(len(lemmas) - position + 1, 3))
+                argument = self.alone(lemma, list(proved), share)
+                proved[statement(self.meaning, lemma)] = argument
+        if not proved:
+            raise NotProved
+        result = self.alone(claim, list(proved), clock)
+        for known, argument in reversed(proved.items()):
+            if known.title in result.used:
+                argument.extend(result)
+                result = argument
+        return result

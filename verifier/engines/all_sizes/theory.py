@@ -1,0 +1,174 @@
+"""What is known of valid data and of feasible solutions, as formulas."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from verifier.engines.all_sizes import terms as t
+from verifier.engines.all_sizes.meaning import Case, Function, Meaning, compared, escaped
+from verifier.engines.all_sizes.terms import Formula, Kind, Poly, Symbol, Unsupported
+from verifier.model.domains import dimension, domain_of, literal
+from verifier.model.model import Model
+from verifier.model.nodes import OBJECTIVES, ORDERINGS, QUANTITIES, Binder, Declaration, Ref
+
+_KINDS = {*QUANTITIES, *OBJECTIVES, "index", "check", "constraint", "claim", "possible"}
+_CONDITIONS = {*ORDERINGS, "in", "subset", "dimen", "integer", "binary", "symbolic"}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A closed formula, and what a proof calls it."""
+
+    title: str
+    formula: Formula
+
+
+class Theory:
+    """Inputs are matched by name, and pass the declarations and checks of all the models."""
+
+    def __init__(self, models: Sequence[Model]) -> None:
+        for declaration in (d for model in models for d in model.declarations):
+            conditions = {condition.op for condition in declaration.conditions}
+            if declaration.broken or declaration.kind not in _KINDS or conditions - _CONDITIONS:
+                raise Unsupported(declaration.title)
+        self.models = models
+        self._inputs: dict[str, Symbol] = {}
+
+    def meaning(self, model: Model, decisions: Mapping[str, Function] | None = None) -> Meaning:
+        """With `decisions`, the model's own decisions give way to these terms."""
+
+        def function(declaration: Declaration) -> Function:
+            if declaration.kind == "input":
+                symbol = self._input(declaration.name)
+            elif decisions is not None:
+                return decisions[declaration.name]
+            else:
+                symbol = self.decision(model, declaration)
+            return lambda key: t.product(t.App(symbol, key))
+
+        return Meaning(model, function)
+
+    def decision(self, model: Model, declaration: Declaration) -> Symbol:
+        """Its name differs from that of any input, also of another model."""
+        taken = any(d.name == declaration.name for each in self.models for d in each.inputs)
+        name = escaped(declaration.name) + ("~" if taken else "")
+        if declaration.is_set or declaration.body:
+            raise Unsupported(declaration.name)
+        if (symbol := self._declared(model, declaration, name)).kind == Kind.MEMBER:
+            raise Unsupported(declaration.name)
+        return replace(symbol, is_decision=True)
+
+    def _input(self, name: str) -> Symbol:
+        """Two models may give it different subscripts, so it has only what both declare."""
+        if name not in self._inputs:
+            found = [(model, d) for model in self.models for d in model.inputs if d.name == name]
+            if len({(dimension(Ref(name), model), bool(d.binders)) for model, d in found}) > 1:
+                raise Unsupported(name)
+            symbols = [self._declared(model, d, escaped(name)) for model, d in found]
+            indexed = any(d.binders for _, d in found)
+            self._inputs[name] = Symbol(
+                escaped(name),
+                (max if indexed else min)(symbol.kind for symbol in symbols),
+                all(symbol.nonnegative for symbol in symbols),
+                all(symbol.binary for symbol in symbols),
+            )
+        return self._inputs[name]
+
+    def _declared(self, model: Model, declaration: Declaration, name: str) -> Symbol:
+        if declaration.is_set:
+            return Symbol(name, Kind.WHOLE)
+        domain, kind = domain_of(declaration, model), Kind.MEMBER
+        if domain.integer:
+            kind = Kind.WHOLE
+        elif not domain.symbolic and not domain.among:
+            kind = Kind.NUMBER
+        elif domain.among:
+            with suppress(Unsupported):
+                meaning = self.meaning(model)
+                (case,) = meaning.cases(declaration.binders, {}, written_out=False)
+                kind = max(meaning.kinds(domain.among[0], case.env), default=kind)
+        lows = [literal(bound) for bound in domain.side(">=", ">")]
+        return Symbol(name, kind, any(low is not None and low >= 0 for low in lows), domain.binary)
+
+    @cached_property
+    def data(self) -> list[Statement]:
+        """What cannot be put as a formula is left out, which only makes a proof harder."""
+        found = []
+        for model in self.models:
+            meaning = self.meaning(model)
+            for declaration in model.of_kind("input", "check"):
+                with suppress(Unsupported):
+                    found.append(statement(meaning, declaration))
+        return found
+
+
+def statement(meaning: Meaning, declaration: Declaration) -> Statement:
+    """That all rows of a statement hold, or that all values of a quantity obey its declaration."""
+    if declaration.kind in QUANTITIES:
+        formula = meaning.for_each(
+            declaration.binders, {}, lambda c: _obeys(meaning, declaration, c)
+        )
+        return Statement(f"the declaration of {declaration.name}", formula)
+    body = declaration.formula
+    formula = meaning.for_each(declaration.binders, {}, lambda case: meaning.truth(body, case.env))
+    return Statement(declaration.name or f"a {declaration.kind}", formula)
+
+
+def _obeys(meaning: Meaning, declaration: Declaration, case: Case) -> Formula:
+    domain = domain_of(declaration, meaning.model)
+    if declaration.is_set:
+        names = [f" {position}" for position, _ in enumerate(case.key)]  # which no model has
+        members = Binder((), Ref(declaration.name, tuple(map(Ref, names))))
+        return meaning.for_each(
+            [members],
+            dict(zip(names, case.key, strict=True)),
+            lambda each: t.all_of(meaning.contains(u, each.key, case.env) for u in domain.among),
+        )
+    value = meaning.function(declaration)(case.key)
+    tests = [meaning.contains(values, (value,), case.env) for values in domain.among]
+    for op, bound in domain.bounds:
+        if not _is_evident(op, value, limit := meaning.value(bound, case.env)):
+            tests.append(compared(op, value, limit))
+    return t.all_of([*tests, t.is_whole(value) if domain.integer else t.TRUE])
+
+
+def _is_evident(op: str, value: Poly, limit: Poly) -> bool:
+    """Whether the symbols themselves say so."""
+    if op == ">=":
+        return (value - limit).nonnegative
+    return op == "<=" and limit == t.ONE and isinstance(a := value.atom, t.App) and a.symbol.binary
+
+
+def feasibility(meaning: Meaning) -> list[Statement]:
+    """Together they hold of exactly the feasible solutions."""
+    model = meaning.model
+    return [statement(meaning, d) for d in (*model.decisions, *model.constraints)]
+
+
+def cost(meaning: Meaning) -> Poly:
+    """The objective, as one to minimise."""
+    if not (objective := meaning.model.objective):
+        return t.ZERO
+    if objective.binders:
+        raise Unsupported("an indexed objective")
+    return t.constant(meaning.model.sign) * meaning.number(objective.formula, {})
+
+
+def has_value(meaning: Meaning, declaration: Declaration) -> Statement:
+    bodies = [declaration.body] if declaration.body else []
+    if declaration.kind == "decision":
+        domain = domain_of(declaration, meaning.model)
+        bodies = [*domain.among, *(bound for _, bound in domain.bounds)]
+    formula = meaning.defined_over(declaration.binders, bodies, {})
+    return Statement(f"{declaration.title} has a value", formula)
+
+
+def values_needed(meaning: Meaning) -> Iterator[Statement]:
+    """That the decisions, the rows and the objective have values."""
+    model = meaning.model
+    cost(meaning)  # `defined` speaks only of expressions that have a term
+    feasibility(meaning)
+    for declaration in (*model.decisions, *model.constraints, model.objective):
+        if declaration:
+            yield has_value(meaning, declaration)

@@ -1,0 +1,1 @@
+"""z3 on all data of each shape in the scope."""

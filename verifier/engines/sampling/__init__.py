@@ -1,0 +1,1 @@
+"""Drawing instances, testing them, and shrinking one that fails."""

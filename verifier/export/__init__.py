@@ -1,1 +1,0 @@
-"""Files for other tools: instances, and queries that any solver can confirm."""

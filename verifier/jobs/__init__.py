@@ -1,1 +1,0 @@
-"""Running checks side by side, each in a process that can be killed."""

@@ -1,0 +1,1 @@
+"""What all other packages speak of: the tree of a model, its premises, and evidence about it."""

@@ -1,0 +1,217 @@
+"""From a document to one model for each formulation in it."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from verifier.model import nodes as n
+from verifier.model.findings import refusal
+from verifier.model.general import general_statements
+from verifier.model.model import Extras, Model
+from verifier.model.premises import Premise
+from verifier.model.source import Source, Span
+from verifier.model.versions import slot
+from verifier.model.walk import free_names
+from verifier.printing.source import SymplexPrinter
+from verifier.readers.common.text import blank
+from verifier.readers.paper import LATEX
+from verifier.readers.paper.assembly import Assembly, in_dependency_order
+from verifier.readers.paper.document import paragraphs_of
+from verifier.readers.paper.formulations import Document, Formulation
+from verifier.readers.paper.guesses import Guesses
+from verifier.readers.paper.macros import Expander
+from verifier.readers.paper.markup import markdown_cells, markdown_tokens, rest_tokens
+from verifier.readers.paper.notation import Glossary, Notation
+from verifier.readers.paper.rows import Line, Row
+from verifier.readers.paper.statements import Drafter
+from verifier.readers.paper.symbols import Symbols
+from verifier.readers.paper.syntax import NotRead
+from verifier.readers.paper.tokens import tokenize
+from verifier.readers.paper.translation import Form, Translator
+from verifier.readers.symplex.layers import read_symplex
+from verifier.readers.symplex.parser import Replacement, parse_symplex
+
+_LIMITS_OF_PRINT = (
+    Premise(
+        "print often leaves out the conditions under which an entry exists",
+        (),
+        ("index-out-of-range", "no-value"),
+    ),
+    Premise(
+        "the row may be sound, and beyond what errata reads",
+        (),
+        ("unsupported", "nonlinear", "type"),
+    ),
+)
+
+
+@dataclass
+class Hints:
+    """What the `% errata:` comments of a formulation say. `layers` are their Symplex statements."""
+
+    as_printed: bool = False
+    skip: bool = False
+    included: list[str] = field(default_factory=list)
+    layers: list[Source] = field(default_factory=list)
+
+    @property
+    def declarations(self) -> list[n.Declaration]:
+        statements = (s for layer in self.layers for s in parse_symplex(layer))
+        found = (s.declaration if isinstance(s, Replacement) else s for s in statements)
+        return [d for d in found if isinstance(d, n.Declaration) and not d.broken]
+
+
+def read_document(source: Source) -> list[Model]:
+    """A notebook may have no formulation. Any other file must have one."""
+    suffix = Path(source.name).suffix.lower()
+    source = markdown_cells(source) if suffix == ".ipynb" else source
+    expander = Expander(source)
+    lexer = {
+        ".md": markdown_tokens,
+        ".markdown": markdown_tokens,
+        ".ipynb": markdown_tokens,
+        ".rst": rest_tokens,
+    }
+    document = Document(paragraphs_of(expander.expand(lexer.get(suffix, tokenize)(source))))
+    formulations = document.formulations()
+    glossary = Glossary(document, formulations)
+    models = []
+    for formulation in formulations:
+        if not (hints := _hints(formulation)).skip:
+            models.append(_model(source, formulation, hints, glossary, expander.remarks))
+    if not models and suffix != ".ipynb":
+        hint = "a formulation is an objective that starts with min or max, followed by its rows"
+        missing = [remark.message.partition(",")[0] for remark in expander.remarks]
+        raise refusal(
+            "no-decision",
+            "; ".join(["no formulation was found", *missing[:3]]),
+            Span(source, 0, 0),
+            hint,
+        )
+    return models
+
+
+def _hints(formulation: Formulation) -> Hints:
+    hints, spans = Hints(), dict[Source, list[Span]]()
+    for span in formulation.hints:
+        match span.text.split():
+            case ["as", "printed"]:
+                hints.as_printed = True
+            case ["skip"]:
+                hints.skip = True
+            case ["include", *names]:
+                hints.included += [name.strip("(),") for name in names]
+            case _:
+                spans.setdefault(span.source, []).append(span)
+    for source, own in spans.items():
+        pieces, done = [], 0
+        for span in sorted(own, key=lambda span: span.start):
+            pieces += [blank(source.text[done : span.start]), span.text]
+            done = span.end
+        hints.layers.append(replace(source, text="".join(pieces)))
+    return hints
+
+
+def _model(
+    source: Source,
+    formulation: Formulation,
+    hints: Hints,
+    glossary: Glossary,
+    remarks: list[n.Fault],
+) -> Model:
+    document, hinted = glossary.document, hints.declarations
+    wanted = set(hints.included)
+    included = [
+        line for line in formulation.left_out if wanted & {"all", line.number, *line.labels}
+    ]
+    lines = {line: document.rows(line) for line in (*formulation.lines, *included)}
+    notation = glossary.around(formulation, document.bases(formulation.lines))
+    drafter = _drafted(lines, notation, hinted, hints.as_printed, set())
+    numbers = {d.name for d in hinted if d.kind == "input" and not d.is_set}
+    counts = {
+        (name, arity)
+        for (name, arity), used in drafter.translator.forms.items()
+        if used["set"]
+        and (used["number"] or name in numbers)
+        and name not in drafter.drafts.definitions
+    }
+    if counts:
+        drafter = _drafted(lines, notation, hinted, hints.as_printed, counts)
+        for name, _ in sorted(counts):
+            if name not in numbers:
+                message = (
+                    f"{name} stands for a set and for a number, so the set is taken to be 1..{name}"
+                )
+                hint = "if they are two things, give one of them another letter"
+                drafter.guesses.guess(message, formulation.lines[0].span, [name], hint)
+    model = Model(source.name, (), LATEX)
+    declarations = Assembly(drafter, hinted, notation.bases, SymplexPrinter(model)).declarations()
+    guesses = drafter.guesses
+    for line in formulation.left_out:
+        if line not in included and not hints.as_printed:
+            name = line.number or next(iter(line.labels), "all")
+            message = "this equation is taken to be no part of the formulation before it"
+            guesses.guess(message, line.span, [""], f"`% errata: include {name}` adds it")
+    if formulation.adopted:
+        message = "the constraints before the objective are taken to belong to it"
+        guesses.guess(
+            message, formulation.adopted[0].span, [""], "`% errata: drop NAME` removes one"
+        )
+    if any(declaration.broken for declaration in declarations):
+        text = "the rows that could not be read declare nothing"
+        guesses.guesses.append(Premise(text, (), ("arity", "undefined-name", "index-set-mismatch")))
+    labels = [label for line in lines for label in line.labels]
+    around = document.paragraphs[max(formulation.first - 2, 0) : formulation.last + 2]
+    labels += [label for paragraph in around for label in paragraph.labels]
+    extras = Extras(
+        remarks=(*guesses.remarks, *(remarks if formulation is glossary.formulations[0] else ())),
+        labels=tuple(dict.fromkeys(label for label in labels if not label.isdecimal())),
+        premises=(*guesses.guesses, *(_LIMITS_OF_PRINT[hints.as_printed :])),
+    )
+    model = replace(model.having(declarations), extras=extras)
+    general = replace(model, language=LATEX.allowing(["general_constraints"]))
+    needs_it = not hints.as_printed and general_statements(general)
+    return _with_hints(general if needs_it else model, hints)
+
+
+def _drafted(
+    lines: dict[Line, list[Row] | NotRead],
+    notation: Notation,
+    hinted: list[n.Declaration],
+    as_printed: bool,
+    counts: set[Form],
+) -> Drafter:
+    rows = [row for found in lines.values() if isinstance(found, list) for row in found]
+    symbols = Symbols(rows, notation, {d.name for d in hinted if d.kind == "index"})
+    clauses = [part for row in rows for part in (row.body, *row.clauses)]
+    clauses += notation.memberships
+    if as_printed:
+        told = (p for m in notation.mentions for p in (m.definition, *m.facts, *m.clauses))
+        clauses += filter(None, told)
+    guesses = Guesses()
+    translator = Translator(symbols, clauses, guesses, as_printed)
+    translator.counts = counts
+    drafter = Drafter(symbols, translator, guesses)
+    drafter.rows(lines)
+    drafter.notation(notation)
+    return drafter
+
+
+def _with_hints(model: Model, hints: Hints) -> Model:
+    """A declaration in a comment takes the place of the inferred one, with or without `replace`."""
+    if not hints.layers:
+        return model
+    slots = {slot(d) for d in hints.declarations if d.kind in n.QUANTITIES}
+    model = model.having(
+        replace(d, assumed=True) if slot(d) in slots else d for d in model.declarations
+    )
+    for layer in hints.layers:
+        model = read_symplex(layer, model)
+    used = {name for d in model.declarations for name in free_names(d)}
+    kept = [
+        d
+        for d in model.declarations
+        if not (d.kind == "input" and d.assumed and d.name not in used)
+    ]
+    quantities = {d.name: d for d in reversed(kept) if d.kind in n.QUANTITIES}
+    first = in_dependency_order(dict(reversed(quantities.items())))
+    return model.having([*first, *(d for d in kept if all(d is not other for other in first))])

@@ -1,0 +1,75 @@
+"""Calls of code that we do not read."""
+
+import re
+
+from verifier.readers.python import data, tables
+from verifier.readers.python import scopes as s
+from verifier.readers.python.arguments import Arguments
+from verifier.readers.python.building.objects import Inert, ModelObject
+from verifier.readers.python.building.solving import mark_solved
+from verifier.readers.python.libraries.library import Library
+from verifier.readers.python.state import Reading
+from verifier.readers.python.values import (
+    Data,
+    Function,
+    Lost,
+    Native,
+    Table,
+    Unfollowed,
+    Value,
+    parts_of,
+    touches_model,
+)
+
+_LOADS = re.compile(r"read_\w+|loads?|loadtxt|genfromtxt|safe_load|open|input|parse_args|read\w*")
+
+
+_OUTPUT = {"info", "debug", "warning", "error", "write", "print", "set_instance"}
+
+
+_CHANGES_DATA = {"shuffle", "fill_diagonal", "heappush", "heappop", "heapify"}
+
+
+def call_library(r: Reading, library: Library, path: str, call: Arguments) -> Value:
+    name = path.rpartition(".")[2]
+    if isinstance(found := library.named(path), Native):
+        return r.call(found, call)
+    if library.is_harmless(library.spelt(name)) or r.reporting:
+        return r.computed(free=True)
+    error = Unfollowed(f"`{name}` of {library.name} is not supported")
+    return r.refuse(error, r.current) if touches_model(*call.all) else Lost(r.fault(error))
+
+
+def unknown_call(r: Reading, name: str, call: Arguments) -> Value:
+    """A call of code that we do not see. It may do anything to what it is given."""
+    models = [x for x in call.all if isinstance(x, ModelObject)]
+    if name == "set_instance" and models:
+        r.persistent[call.this] = models[0].draft
+    if name == "solve" and (draft := models[0].draft if models else r.persistent.get(call.this)):
+        mark_solved(r, draft)
+        return Inert()
+    error = Unfollowed(f"`{name}` is given a part of the model, and we cannot follow what it does")
+    results = [_probed(r, x, name) for x in call.all if isinstance(x, Function)]
+    given = [x for x in call.all if not (isinstance(x, Lost) and x.fault.code == "undefined-name")]
+    if touches_model(*given, *results) and not r.reporting and name not in _OUTPUT:
+        lost = (x for value in given for x in parts_of(value) if isinstance(x, Lost))
+        error.fault = next((x.fault for x in lost), None)
+        return r.refuse(error, r.current)
+    if name in _CHANGES_DATA:
+        for value in call.positional[:1]:
+            if isinstance(value, Table):
+                tables.spoil(r, value, error)
+            elif isinstance(value, Data):
+                data.change(r, value)
+    return r.computed(free=bool(_LOADS.fullmatch(name)))
+
+
+def _probed(r: Reading, function: Function, name: str) -> Value:
+    """See what a function does that is handed to code which may call it any number of times."""
+    signature = function.node.args
+    count = len(signature.args) - len(signature.defaults) - bool(function.bound)
+    reason = r.fault(
+        Unfollowed(f"we cannot follow how `{name}` calls a function that builds the model")
+    )
+    with r.inside(s.Blind(reason)):
+        return r.call(function, Arguments(tuple(r.computed() for _ in range(count))))

@@ -1,0 +1,215 @@
+"""The models in a Python file. The file is parsed and followed, and never run."""
+
+import ast
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from verifier.model import limits
+from verifier.model import nodes as n
+from verifier.model.model import Model
+from verifier.model.nodes import Declaration, Fault
+from verifier.model.source import Source, Span, at_line
+from verifier.readers.lp_mps.reader import without_collection
+from verifier.readers.python import building, comments, data, entries, functions
+from verifier.readers.python import terms as t
+from verifier.readers.python.calls import Calls
+from verifier.readers.python.draft import Draft
+from verifier.readers.python.files import File, Unreadable, parsed
+from verifier.readers.python.finishing import finished, refused
+from verifier.readers.python.libraries import library_of
+from verifier.readers.python.modules import Modules
+from verifier.readers.python.scalars import truth
+from verifier.readers.python.state import RUN_HINT, Lessons, Reading, TooMuch
+from verifier.readers.python.statements import Statements
+from verifier.readers.python.values import External, Names, Native, Unfollowed, Value
+
+MOST_PASSES = 8
+_NO_MODEL = (
+    "we find no model of gurobipy, Pyomo, PuLP, python-mip, docplex, OR-Tools or PySCIPOpt here"
+)
+
+
+@without_collection()
+def read_python(source: Source, entry: str | None = None) -> list[Model]:
+    """With an `entry`, the models are those that this function or class makes of its inputs."""
+    try:
+        file = parsed(source)
+    except Unreadable as error:
+        return [refused(source.name, [error.fault])]
+    lessons, files = Lessons(), dict[Path, File | None]()
+    if not any(map(library_of, Pass(file, lessons, files).modules.imported_by(file))):
+        return [refused(source.name, [_no_model(file)])]
+    for _ in range(MOST_PASSES):
+        before, current = lessons.count(), Pass(file, lessons, files)
+        try:
+            with deep_recursion():
+                current.follow(entry)
+                if lessons.count() == before:
+                    return current.models()
+        except TooMuch as error:
+            return [refused(source.name, [Fault("limit", error.message, current.r.span, RUN_HINT)])]
+        except RecursionError:
+            message = f"the code is nested more deeply than the limit of {limits.TREE_DEPTH} levels"
+            return [refused(source.name, [Fault("limit", message, current.r.span, RUN_HINT)])]
+    message = f"the shapes of the data are not settled after the limit of {MOST_PASSES} readings"
+    return [refused(source.name, [Fault("limit", message, at_line(file.source, 1), RUN_HINT)])]
+
+
+def _no_model(file: File) -> Fault:
+    return Fault("no-decision", _NO_MODEL, at_line(file.source, 1), RUN_HINT)
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """The same limit for every caller, and one that the stack of the process can bear."""
+    outer = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(list(_stack())) + 2000)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(outer)
+
+
+def _stack() -> Iterator[object]:
+    frame = sys._getframe().f_back
+    while frame:
+        yield frame
+        frame = frame.f_back
+
+
+def interpreter(r: Reading, files: dict[Path, File | None]) -> tuple[Modules, Calls]:
+    def execute(names: Names) -> None:
+        Statements(r, names, modules).block(names.file.tree.body)
+
+    modules = Modules(r, files, execute, _external, _exports)
+    r.call = calls = Calls(r, modules)
+    return modules, calls
+
+
+def _external(path: str) -> Value:
+    path = path.removeprefix("pyomo.common.dependencies.")
+    found = library.named(path) if (library := library_of(path)) else functions.CONSTANTS.get(path)
+    return External(path) if found is None or isinstance(found, Native) else found
+
+
+def _exports(module: str, name: str) -> bool | None:
+    """Whether a library has a name that we know. None for a module that is no library."""
+    if library := library_of(module):
+        return bool(library.named(f"{module}.{name}")) or name == "GRB"
+    return True if name and functions.function_at(f"{module}.{name}") else None
+
+
+class Pass:
+    """The script from top to bottom, and then the functions that it leaves uncalled."""
+
+    def __init__(self, file: File, lessons: Lessons, files: dict[Path, File | None]) -> None:
+        self.file, self.r = file, Reading(lessons, at_line(file.source, 1))
+        self.modules, self.calls = interpreter(self.r, files)
+        self.built: list[tuple[Draft, list[Fault], list[Fault]]] = []
+        self.stray: list[Fault] = []
+        self.unwanted = 0  # how many of the first that were built
+
+    def follow(self, entry: str | None) -> None:
+        r = self.r
+        self.enter(lambda: setattr(r, "module", self.modules.run(self.file, "__main__")))
+        assert r.module is not None
+        for start in entries.uncalled(r, r.module, self.calls):
+            self.enter(start)
+        if entry:  # the other models are still needed, to tell whose claim a comment is
+            self.unwanted, self.stray = len(self.built), []
+            self.enter(entries.named(r, r.module, entry))
+        data.learn_shapes(r)
+
+    def enter(self, start: Callable[[], object]) -> None:
+        r = self.r
+        start()
+        for draft in r.drafts:
+            building.complete(draft)
+        for draft in r.drafts:
+            refusals = [x.fault for x in r.refusals if x.concerns(draft)]
+            remarks = [fault for fault, owner in r.remarks if owner in (draft, None)]
+            self.built.append((draft, refusals, remarks))
+        if not r.drafts:
+            self.stray += [x.fault for x in r.refusals]
+        r.drafts, r.refusals, r.remarks = [], [], []
+
+    def models(self) -> list[Model]:
+        name, found = self.file.source.name, list[Model]()
+        written = list(comments.statements_in(self.file.source))
+        claims = {id(draft): list[Declaration]() for draft, _, _ in self.built}
+        for comment in written:
+            for draft in self.subjects(comment):
+                claims[id(draft)].append(self.claim(comment, draft))
+        for draft, refusals, remarks in self.built[self.unwanted :]:
+            model = finished(self.r, draft, name, claims[id(draft)], refusals, remarks)
+            if not any(model == other and _faults(model) == _faults(other) for other in found):
+                found.append(model)
+        found = [model for model in found if model.declarations] or found
+        return found or [refused(name, list(dict.fromkeys(self.stray)) or [_no_model(self.file)])]
+
+    def subjects(self, comment: comments.Comment) -> list[Draft]:
+        """The models of the function or class around a comment, or else the latest before it."""
+        drafts, line = [draft for draft, _, _ in self.built], comment.span.line
+        around = [
+            x
+            for x in self.file.tree.body
+            if isinstance(x, ast.FunctionDef | ast.ClassDef) and x.lineno < line
+        ]
+        if (
+            around
+            and comment.span.column > 1
+            and (own := [x for x in drafts if around[-1].name in x.labels])
+        ):
+            following = [x.lineno for x in self.file.tree.body if x.lineno > around[-1].lineno]
+            if line < min(following, default=line + 1):
+                return own
+        earlier = [x for x in drafts if x.span.source is self.file.source and x.span.line <= line]
+        latest = max((x.span.line for x in earlier), default=None)
+        return [x for x in earlier if x.span.line == latest] or drafts[:1]
+
+    def claim(self, comment: comments.Comment, draft: Draft) -> Declaration:
+        r, visible = self.r, dict[str, Value]()
+        assert r.module is not None
+        for names in (*draft.helpers, *reversed(draft.names)):
+            visible |= names.values
+        r.formula, r.scope, r.drafts, r.span = True, draft.scope, [], comment.span
+        try:
+            _require_first_model(comment, draft)
+            file, node = comments.formula_at(comment.formula)
+            value = Statements(r, Names(file, r.module, visible), self.modules).value(node)
+            formula = truth(r, value)
+        except (SyntaxError, ValueError, Unfollowed) as error:
+            fault = (
+                r.fault(error)
+                if isinstance(error, Unfollowed)
+                else Fault("syntax", "this is no Python expression", comment.formula, comments.FORM)
+            )
+            return Declaration(
+                comment.kind, comment.name, broken=True, faults=(fault,), span=comment.span
+            )
+        binders: tuple[n.Binder, ...] = ()
+        if (
+            comment.kind == "claim"
+            and isinstance(formula, n.Fold)
+            and formula.op == "forall"
+            and formula.body
+        ):
+            if not any(map(t.varies, formula.binders)):
+                binders, formula = formula.binders, formula.body
+        return Declaration(comment.kind, comment.name, binders, formula, span=comment.span)
+
+
+def _faults(model: Model) -> list[Fault]:
+    return [fault for declaration in model.declarations for fault in declaration.faults]
+
+
+def _require_first_model(comment: comments.Comment, draft: Draft) -> None:
+    def precedes(span: Span) -> bool:
+        return span.source is comment.span.source and span.start < comment.span.start
+
+    if draft.solved_at and precedes(draft.solved_at) and any(map(precedes, draft.unread)):
+        message = f"this is about the model as it is changed after line {draft.solved_at.line}"
+        hint = "a model is read up to its first solve call, so put the comment before that"
+        raise Unfollowed(message, fault=Fault("unsupported", message, comment.span, hint))

@@ -1,1 +1,0 @@
-"""What the readers of all languages share, and the choice among them."""

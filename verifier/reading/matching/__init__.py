@@ -1,1 +1,0 @@
-"""The steps by which `pairing` lets two models meet on the same data."""

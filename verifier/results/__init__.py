@@ -1,1 +1,0 @@
-"""What checks give back, the codes of their findings, and both as JSON."""

@@ -1,0 +1,1 @@
+"""The translations of a model for z3 and for MILP solvers."""

@@ -1,0 +1,1 @@
+"""Solving one instance so that the result can be relied on."""

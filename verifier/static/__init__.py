@@ -1,1 +1,0 @@
-"""Defects that show without solving anything."""

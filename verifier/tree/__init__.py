@@ -1,1 +1,0 @@
-"""The model tree: typed, immutable, with source spans, and the same for every input language."""
