@@ -8,9 +8,9 @@ HEAD = """\
 <!-- Made from verifier/catalogue by `make manual`. -->
 # Findings
 
-Every [finding](terms.md#findings-and-witnesses) has one of the codes below. `errata explain CODE`
-prints its entry. In the examples, a line with `-` belongs to the wrong version, and a line with `+`
-to the mended one."""
+Every [finding](commands.md#findings-and-witnesses) has one of the codes below.
+`errata explain CODE` prints its entry. In the examples, a line with `-` belongs to the wrong
+version, and a line with `+` to the mended one."""
 
 
 def page():

@@ -38,10 +38,23 @@ def test_the_output_that_a_page_shows_is_real(page):
 
 @pytest.mark.parametrize("page", [README, *NOTES], ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
+    broken = []
     for file, anchor in links(page):
         target = page.parent / file if file else page
-        assert target.exists()
-        assert not anchor or anchor in anchors(target)
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
+
+
+def test_every_page_that_the_source_names_exists():
+    named = {
+        name
+        for package in ("errata", "verifier")
+        for file in (ROOT / package).rglob("*.py")
+        for name in re.findall(r"notes/([\w-]+\.md)", file.read_text(encoding="utf-8"))
+    }
+    assert named
+    assert named - {page.name for page in NOTES} == set()
 
 
 def test_the_readme_links_every_page():
