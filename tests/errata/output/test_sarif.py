@@ -15,4 +15,4 @@ def test_a_rule_is_explained_from_the_catalogue():
     assert (limit["id"], unused["id"]) == ("limit", "unused")
     assert unused["shortDescription"] == {"text": entry("unused").summary}
     assert entry("unused").why in unused["help"]["text"]
-    assert "Limits (notes/limits.md)" in limit["fullDescription"]["text"]
+    assert "Limits (notes/trust.md)" in limit["fullDescription"]["text"]

@@ -1,4 +1,4 @@
-"""The CPLEX LP format. notes/lp-and-mps.md states the dialect."""
+"""The CPLEX LP format. notes/model-files.md states the dialect."""
 
 import re
 from collections.abc import Iterator

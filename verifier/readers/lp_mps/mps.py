@@ -1,4 +1,4 @@
-"""The MPS format, free and fixed. notes/lp-and-mps.md states the dialect."""
+"""The MPS format, free and fixed. notes/model-files.md states the dialect."""
 
 import re
 from collections.abc import Iterator
