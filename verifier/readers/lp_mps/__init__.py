@@ -8,17 +8,17 @@ from verifier.readers.symplex import SYMPLEX
 
 
 def _read_lp(source: Source) -> list[Model]:
-    from verifier.readers.lp_mps.lp import read_lp
+    from verifier.readers.lp_mps.lp import COMMENTS, read_lp
     from verifier.readers.lp_mps.reader import read_matrix_file
 
-    return [read_matrix_file(source, LP, read_lp, "End")]
+    return [read_matrix_file(source, LP, read_lp, "End", COMMENTS)]
 
 
 def _read_mps(source: Source) -> list[Model]:
-    from verifier.readers.lp_mps.mps import read_mps
+    from verifier.readers.lp_mps.mps import COMMENTS, read_mps
     from verifier.readers.lp_mps.reader import read_matrix_file
 
-    return [read_matrix_file(source, MPS, read_mps, "ENDATA")]
+    return [read_matrix_file(source, MPS, read_mps, "ENDATA", COMMENTS)]
 
 
 # An instance that a library has built is of this language too, and may have indicators.

@@ -27,6 +27,7 @@ _TOKEN = re.compile(
       | (?P<eof>\Z))""",
     re.VERBOSE | re.IGNORECASE | re.MULTILINE,
 )
+COMMENTS = r"\\\*((?:(?!\*\\).)*)|\\+(.*)|/\*((?s:.*?))\*/"
 _HEADING = re.compile(
     r"""(?: (?P<objectives>(?:min|max)\w*\s+multi-objectives)
       | (?P<minimize>min(?:imi[sz]e|imum)?) | (?P<maximize>max(?:imi[sz]e|imum)?)

@@ -29,6 +29,7 @@ SECTIONS |= {*_OPTIONS, *_UNSUPPORTED}
 # The fields of the fixed format start in the columns 2, 5, 15, 25, 40 and 50.
 _FIXED = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 _FIXED_WIDTH = 61
+COMMENTS = r"(?m)^\*(.*)| \$(.*)"
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from verifier.model.language import Language
 from verifier.model.model import Model
 from verifier.model.source import Source, Span
 from verifier.model.values import INFINITY
+from verifier.readers.common.comments import comment_lines, suspects, with_unread_claims
 from verifier.readers.common.text import SIGNS, Plain
 from verifier.readers.lp_mps.program import Program, Row, program_model
 
@@ -28,8 +29,9 @@ def without_collection() -> Iterator[None]:
 
 @without_collection()
 def read_matrix_file(
-    source: Source, language: Language, read: Callable[[Plain], Program], last: str
+    source: Source, language: Language, read: Callable[[Plain], Program], last: str, comments: str
 ) -> Model:
+    """`last` is the line that ends the format, and `comments` a pattern for `comment_lines`."""
     plain = Plain(source, SIGNS, kept="(?!)")
     if not re.search(rf"(?i)(?<!\S){last}\b", plain.text):
         end = len(source.text.rstrip())
@@ -45,4 +47,6 @@ def read_matrix_file(
                 message = f"{part.name or 'this row'} is required to be infinite"
                 hint = "a bound or a right-hand side of 1e20 or more counts as infinite"
                 raise refusal("unsupported", message, part.span, hint)
-    return program_model(source.name, program, language)
+    model = program_model(source.name, program, language)
+    hint = f'write the claim in a Symplex file that starts with `extends "{model.path.name}"`'
+    return with_unread_claims(model, suspects(comment_lines(source, comments)), hint)

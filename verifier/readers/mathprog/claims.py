@@ -1,16 +1,19 @@
 """Claims and `possible` statements. They stand in comments, so the file still runs in glpsol."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from verifier.model.source import Source, Span
+from verifier.readers.common.comments import Suspect, comment_lines, suspects
 from verifier.readers.common.text import blank
 from verifier.readers.mathprog.text import COMMENT, QUOTED, Piece
 
 FORM = "a claim is written `# claim NAME: FORMULA;` or `# claim NAME{...}: FORMULA;`"
 POSSIBLE_FORM = "write `# possible NAME: FORMULA;` or `# possible NAME{...}: FORMULA;`"
 _COMMENTS = re.compile(rf"{QUOTED}|(?P<comment>(?:#[^\n]*(?:\n[ \t]*(?=#))?)+|{COMMENT})")
+_COMMENT_LINES = rf"{QUOTED}|#+([^\n]*)|/\*([\s\S]*?)\*/"
 _MARGIN = re.compile(r"(?m)^[ \t]*#+|\A/\*+|\*/\Z")
 _HEAD = re.compile(r"(?im)(?:^[ \t*]*|(?<=;)[ \t]*)(claim|possible)\b")
 _WELL_FORMED = re.compile(r"(claim|possible)\s+\w+\s*[{:]")
@@ -26,6 +29,15 @@ class Candidate:
 
     piece: Piece
     form: Literal["claim", "possible", "malformed", "doubtful"]
+
+
+def other_claims(source: Source, settled: Collection[Span]) -> list[Suspect]:
+    """The comments that start like a claim, apart from those in the `settled` places."""
+    return [
+        suspect
+        for suspect in suspects(comment_lines(source, _COMMENT_LINES))
+        if not any(span.start <= suspect.span.start < span.end for span in settled)
+    ]
 
 
 def claim_comments(text: str) -> Iterator[Candidate]:

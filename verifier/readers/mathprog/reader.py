@@ -10,16 +10,23 @@ from typing import Any
 from verifier.model.codes import Code
 from verifier.model.findings import InputError, finding_of, refusal
 from verifier.model.model import Extras, Model, TableFile
-from verifier.model.nodes import QUANTITIES, Declaration, Fault, Fold, Kind
+from verifier.model.nodes import PROPERTIES, QUANTITIES, Declaration, Fault, Fold, Kind
 from verifier.model.resolve import Resolver, resolve
 from verifier.model.source import Source, Span
 from verifier.model.values import Data
 from verifier.model.walk import free_names
+from verifier.readers.common.comments import LOOKS_LIKE_A_CLAIM, fault_of
 from verifier.readers.common.statements import Unreadable
 from verifier.readers.common.text import Plain
 from verifier.readers.mathprog import MATHPROG, ampl
 from verifier.readers.mathprog.builder import MathProgBuilder
-from verifier.readers.mathprog.claims import FORM, POSSIBLE_FORM, Candidate, claim_comments
+from verifier.readers.mathprog.claims import (
+    FORM,
+    POSSIBLE_FORM,
+    Candidate,
+    claim_comments,
+    other_claims,
+)
 from verifier.readers.mathprog.columns import Columnwise, Entry, with_columns
 from verifier.readers.mathprog.data import ranges_as_words, read_data
 from verifier.readers.mathprog.order import with_orders
@@ -51,8 +58,7 @@ def read_mathprog(source: Source) -> Model:
     parts, reader = sections(plain), _Reader(plain)
     for piece in parts.model:
         reader.take(piece)
-    for candidate in claim_comments(plain.text):
-        reader.take_claim(candidate)
+    reader.take_claims()
     if parts.after_end:
         reader.leave_out(parts.after_end, "what follows `end` is not read")
     model = reader.model()
@@ -79,6 +85,11 @@ def read_data_file(source: Source, model: Model) -> Data:
     ]
     if strays:
         raise refusal("data", "this statement belongs in the model's file", strays[0].span)
+    for suspect in other_claims(source, ()):
+        fault = fault_of(suspect, model, "")
+        if fault and fault.severity == "error":
+            message = "this comment looks like a claim, but none is read from a data file"
+            raise refusal("data", message, suspect.span, "move it to the model's file")
     return read_data(plain, parts.data or (), model)
 
 
@@ -153,6 +164,24 @@ class _Reader:
         elif not piece.closed and not self.solved:
             self.declarations.append(self.broken(piece, (self.unclosed(piece),)))
 
+    def take_claims(self) -> None:
+        """A comment that only got a note may still have the look of a claim on this model."""
+        for candidate in claim_comments(self.plain.text):
+            self.take_claim(candidate)
+        model = Model("", tuple(self.declarations), MATHPROG)
+        settled = [d.span for d in model.of_kind(*PROPERTIES) if d.span]
+        settled += [f.span for f in self.left_out if f.span and f.severity != "note"]
+        for suspect in other_claims(self.plain.source, settled):
+            form = POSSIBLE_FORM if "possible" in suspect.text.lower() else FORM
+            if not (fault := fault_of(suspect, model, form)):
+                continue
+            start = suspect.span.start
+            self.left_out = [f for f in self.left_out if not f.span or f.span.start != start]
+            if fault.severity == "error":
+                self.add(Declaration("claim", "", broken=True, faults=(fault,), span=fault.span))
+            else:
+                self.left_out.append(fault)
+
     def take_claim(self, candidate: Candidate) -> None:
         if candidate.form == "claim":
             self.add(self.statement(candidate.piece))
@@ -161,13 +190,13 @@ class _Reader:
         elif candidate.form == "doubtful":
             self.leave_out(candidate.piece, "this comment is not read as a claim", FORM)
         elif ":" not in candidate.piece.text:  # it may be prose, as in `claim cost = 2 * fee;`
-            message = "this comment looks like a claim, but is not one, so it is not checked"
+            message = f"{LOOKS_LIKE_A_CLAIM}, so it is not checked"
             self.left_out.append(
                 Fault("assumed", message, self.span(candidate.piece), FORM, "warning")
             )
         else:
             span = self.span(candidate.piece)
-            fault = Fault("syntax", "this comment looks like a claim, but is not one", span, FORM)
+            fault = Fault("syntax", LOOKS_LIKE_A_CLAIM, span, FORM)
             self.add(Declaration("claim", "", broken=True, faults=(fault,), span=span))
 
     def take_possible(self, piece: Piece) -> None:

@@ -1,10 +1,11 @@
 """A document as paragraphs of words and formulas, with the labels and numbers of its equations."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from verifier.model.source import Span
-from verifier.readers.paper.tokens import HINT, PARAGRAPH, SPACE, Stream, Token, text_of
+from verifier.readers.paper.tokens import PARAGRAPH, SPACE, Stream, Token, text_of
 
 _LEVELS = {
     "\\chapter": 0,
@@ -54,13 +55,17 @@ class Paragraph:
         return [piece for piece in self.pieces if isinstance(piece, Formula)]
 
 
-def paragraphs_of(tokens: list[Token]) -> list[Paragraph]:
-    return _Reader(tokens).read()
+def paragraphs_of(tokens: list[Token], hints: Iterable[Span] = ()) -> list[Paragraph]:
+    """Each hint goes to the paragraph that it stands in. Those of one file come in their order."""
+    return _Reader(tokens, hints).read()
 
 
 class _Reader:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[Token], hints: Iterable[Span]) -> None:
         self.stream = Stream(tokens)
+        self.hints: dict[int, deque[Span]] = {}  # by identity, since a file may be included twice
+        for hint in hints:
+            self.hints.setdefault(id(hint.source), deque()).append(hint)
         self.paragraphs = [Paragraph()]
         self.words: list[str] = []
         self.displays = self.equation = 0
@@ -71,10 +76,14 @@ class _Reader:
     def read(self) -> list[Paragraph]:
         while self.stream:
             token = self.stream.take()
+            waiting = self.hints.get(id(token.source))
+            while waiting and waiting[0].start <= token.start:
+                self.paragraphs[-1].hints.append(waiting.popleft())
             if token.text[0] in "\\$":
                 self.command(token)
             elif token.text not in ("{", "}", "[", "]"):
                 self.words.append(SPACE if token.text in ("~", "&") else token.text)
+        self.paragraphs[-1].hints += [hint for rest in self.hints.values() for hint in rest]
         self.start(Paragraph())
         return [p for p in self.paragraphs if p.pieces or p.hints or p.labels]
 
@@ -128,8 +137,6 @@ class _Reader:
                     self.equation = int(value)
                 elif counter == "equation":
                     self.within = "\\" + value
-            case text if text == HINT:
-                self.paragraphs[-1].hints.append(token.span)
             case text if text in _LEVELS:
                 if not stream.accept("*") and text == self.within:
                     self.part, self.equation = self.part + 1, 0
@@ -231,8 +238,6 @@ class _Reader:
                 numbered = False
             elif token.text in ("\\intertext", "\\shortintertext"):
                 stream.argument()
-            elif token.text == HINT:
-                self.paragraphs[-1].hints.append(token.span)
             else:
                 formula.tokens.append(token)
         return formula, numbered

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from verifier.model.findings import refusal
 from verifier.model.nodes import Fault
-from verifier.model.source import Source
+from verifier.model.source import Source, Span
 from verifier.readers.common.text import read_source
 from verifier.readers.paper.tokens import SPACE, Stream, Token, text_of, tokenize
 
@@ -34,12 +34,17 @@ class Macro:
 
 
 class Expander:
-    """`remarks` names the files that were asked for and are missing."""
+    """`remarks` names the files that were asked for and are missing.
+
+    `included` are the files of `\\input`, and `hidden` is the text that `\\iffalse` switches off.
+    """
 
     def __init__(self, main: Source) -> None:
         self.main = main
         self.macros: dict[str, Macro] = {}
         self.remarks: list[Fault] = []
+        self.included: list[Source] = []
+        self.hidden: list[Span] = []
         self.added = self.files = 0
 
     def expand(self, tokens: Iterable[Token]) -> list[Token]:
@@ -101,6 +106,8 @@ class Expander:
             return self.environment(token, stream)
         elif command == "\\iffalse":
             _skip_branch(stream)
+            if (last := stream.last) and last.source is token.source and last.start > token.end:
+                self.hidden.append(Span(token.source, token.end, last.start))
         elif command in _INPUTS:
             self.include(token, stream)
         elif command == "\\usepackage":
@@ -136,6 +143,7 @@ class Expander:
         name = text_of(stream.until("}") if braced else stream.until(SPACE, "\\par"))
         if path := self.find(name + ".tex", token) or self.find(name, token):
             tokens = self.opened(path, token)
+            self.included.append(tokens[-1].source)
             stream.push(tokens)
         else:
             message = f"{name} was not found, and is taken to hold no part of a model"
@@ -152,7 +160,9 @@ class Expander:
         return None
 
     def opened(self, path: Path, token: Token) -> list[Token]:
-        tokens = list(tokenize(read_source(path)))
+        """A space ends the file, as in TeX."""
+        source = read_source(path)
+        tokens = [*tokenize(source), Token(SPACE, source, len(source.text), len(source.text))]
         self.files += 1
         self.added += len(tokens)
         if self.files > INPUT_FILES or self.added > EXPANDED_TOKENS:

@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from verifier.model.findings import refusal
 from verifier.model.source import Source, Span
-from verifier.readers.paper.tokens import HINT, PARAGRAPH, SPACE, Token, tokenize
+from verifier.readers.paper.tokens import PARAGRAPH, SPACE, Token, tokenize
 
 _MARKDOWN = re.compile(
     r"""^[ \t]*(?P<fence>```+|~~~+)[ \t]*\{?math\}?[^\n]*\n(?:[ \t]*:\w+:[^\n]*\n)*
           (?P<fenced>(?s:.*?))^[ \t]*(?P=fence)
       | ^[ \t]*(?P<code>```+|~~~+)(?s:.*?)(?:^[ \t]*(?P=code)|\Z)
-      | <!--\s*errata:(?P<hint>[^\n]*?)-->
-      | ^%[ \t]*errata:(?P<comment>[^\r\n]*)
+      | ^%\s*(?i:errata)\b[^\r\n]*
       | <!--(?s:.*?)(?:-->|\Z)
       | \$`(?P<ticked>[^`]+)`\$
       | `[^`\n]+` | \\\$
@@ -30,8 +29,7 @@ _MARKDOWN = re.compile(
 )
 _REST = re.compile(
     r"""^(?P<indent>[ \t]*)\.\.[ \t]+math::(?P<block>[^\n]*(?:\n(?:(?P=indent)[ \t]+[^\n]*|\r?$))*)
-      | ^[ \t]*\.\.[ \t]+errata:(?P<hint>[^\r\n]*)
-      | ^(?P<margin>[ \t]*)\.\.[ \t]+(?:code(?:-block)?::|(?![^\n]*::)(?!_))
+      | ^(?P<margin>[ \t]*)\.\.[ \t]+(?:code(?:-block)?::|(?i:errata)|(?![^\n]*::)(?!_))
           [^\n]*(?:\n(?:(?P=margin)[ \t]+[^\n]*|\r?$))*
       | :math:`(?P<inline>[^`]+)`
       | <h(?P<rank>[1-6])\b[^>\n]*>(?P<title>[^\n]*?)</h[1-6]>
@@ -70,8 +68,6 @@ def markdown_tokens(source: Source) -> Iterator[Token]:
                 yield from _heading(source, found, len(found["level"]) - 1)
             case "title":
                 yield from _heading(source, found, int(found["rank"]) - 1)
-            case "hint" | "comment":
-                yield Token(HINT, source, *found.span(group))
             case "item":
                 yield Token("\\item", source, *found.span())
     yield from _prose(source, done, len(source.text))
@@ -93,8 +89,6 @@ def rest_tokens(source: Source) -> Iterator[Token]:
                 yield from _heading(source, found, rules.index(found["rule"]))
             case "title":
                 yield from _heading(source, found, int(found["rank"]) - 1)
-            case "hint":
-                yield Token(HINT, source, *found.span("hint"))
             case "item":
                 yield Token("\\item", source, *found.span())
     yield from _prose(source, done, len(source.text))

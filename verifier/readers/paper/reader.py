@@ -1,5 +1,7 @@
 """From a document to one model for each formulation in it."""
 
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,9 +14,16 @@ from verifier.model.source import Source, Span
 from verifier.model.versions import slot
 from verifier.model.walk import free_names
 from verifier.printing.source import SymplexPrinter
+from verifier.readers.common.comments import MARK, Suspect, with_unread_claims
 from verifier.readers.common.text import blank
 from verifier.readers.paper import LATEX
 from verifier.readers.paper.assembly import Assembly, in_dependency_order
+from verifier.readers.paper.comments import (
+    LATEX_COMMENTS,
+    MARKDOWN_COMMENTS,
+    REST_COMMENTS,
+    comments_of,
+)
 from verifier.readers.paper.document import paragraphs_of
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import Guesses
@@ -25,11 +34,18 @@ from verifier.readers.paper.rows import Line, Row
 from verifier.readers.paper.statements import Drafter
 from verifier.readers.paper.symbols import Symbols
 from verifier.readers.paper.syntax import NotRead
-from verifier.readers.paper.tokens import tokenize
+from verifier.readers.paper.tokens import Token, tokenize
 from verifier.readers.paper.translation import Form, Translator
 from verifier.readers.symplex.layers import read_symplex
 from verifier.readers.symplex.parser import Replacement, parse_symplex
 
+# For each markup: its tokens, its comments, and how a hint is written in it.
+_LATEX = (tokenize, LATEX_COMMENTS, "% errata: {}")
+_MARKDOWN = (markdown_tokens, MARKDOWN_COMMENTS, "<!-- errata: {} -->")
+_MARKUPS: dict[str, tuple[Callable[[Source], Iterator[Token]], re.Pattern[str], str]] = {
+    **dict.fromkeys((".md", ".markdown", ".ipynb"), _MARKDOWN),
+    ".rst": (rest_tokens, REST_COMMENTS, ".. errata: {}"),
+}
 _LIMITS_OF_PRINT = (
     Premise(
         "print often leaves out the conditions under which an entry exists",
@@ -65,19 +81,25 @@ def read_document(source: Source) -> list[Model]:
     suffix = Path(source.name).suffix.lower()
     source = markdown_cells(source) if suffix == ".ipynb" else source
     expander = Expander(source)
-    lexer = {
-        ".md": markdown_tokens,
-        ".markdown": markdown_tokens,
-        ".ipynb": markdown_tokens,
-        ".rst": rest_tokens,
-    }
-    document = Document(paragraphs_of(expander.expand(lexer.get(suffix, tokenize)(source))))
+    lexer, syntax, form = _MARKUPS.get(suffix, _LATEX)
+    tokens = expander.expand(lexer(source))
+    comments = [
+        comments_of(file, own, [span for span in expander.hidden if span.source is file])
+        for file, own in ((source, syntax), *((f, LATEX_COMMENTS) for f in expander.included))
+    ]
+    said = [hint for own in comments for hint in own.hints]
+    suspects = [suspect for own in comments for suspect in own.suspects]
+    document = Document(paragraphs_of(tokens, said))
     formulations = document.formulations()
     glossary = Glossary(document, formulations)
     models = []
     for formulation in formulations:
         if not (hints := _hints(formulation)).skip:
-            models.append(_model(source, formulation, hints, glossary, expander.remarks))
+            model = _model(source, formulation, hints, glossary, expander.remarks)
+            how = f"a claim is written `{form.format('claim NAME[...] is FORMULA')}`"
+            models.append(with_unread_claims(model, suspects, how))
+    if not formulations and suffix == ".ipynb":
+        _refuse_claims(said, suspects)
     if not models and suffix != ".ipynb":
         hint = "a formulation is an objective that starts with min or max, followed by its rows"
         missing = [remark.message.partition(",")[0] for remark in expander.remarks]
@@ -88,6 +110,15 @@ def read_document(source: Source) -> list[Model]:
             hint,
         )
     return models
+
+
+def _refuse_claims(hints: list[Span], suspects: list[Suspect]) -> None:
+    """In Markdown cells without a formulation, a claim can only be meant for the code."""
+    marked = (s.span for s in suspects if re.match(MARK, s.text))
+    claims = (hint for hint in hints if re.match(r"(?i)\s*(claim|possible)\b", hint.text))
+    for span in (*claims, *marked):
+        message = "this comment looks like a claim, but the Markdown cells have no formulation"
+        raise refusal("syntax", message, span, "write a claim about the code in a comment there")
 
 
 def _hints(formulation: Formulation) -> Hints:

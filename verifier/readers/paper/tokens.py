@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from verifier.model.source import Source, Span
 
-SPACE, PARAGRAPH, HINT = " ", "\\par", "\\errata@hint"
+SPACE, PARAGRAPH = " ", "\\par"
+VERBATIM = r"""\\verb\*?(?P<bar>[^a-zA-Z\s])[^\n]*?(?P=bar)
+    | \\(?:url|href)\{[^{}\n]*\}
+    | \\begin\{(?P<raw>[vV]erbatim\*?|comment|lstlisting|minted|filecontents\*?)\}
+      (?s:.*?)(?:\\end\{(?P=raw)\}|\Z)"""
 _TOKEN = re.compile(
-    r"""(?P<hint>%+[ \t]*errata:(?P<said>[^\r\n]*))
-      | (?P<skipped>%[^\n]*(?:\n[ \t]*(?![ \t\r]*\n))?
-          | \\verb\*?(?P<bar>[^a-zA-Z\s])[^\n]*?(?P=bar)
-          | \\(?:url|href)\{[^{}\n]*\}
-          | \\begin\{(?P<raw>[vV]erbatim\*?|comment|lstlisting|minted|filecontents\*?)\}
-            (?s:.*?)(?:\\end\{(?P=raw)\}|\Z))
+    rf"""(?P<skipped>%[^\n]*(?:\n[ \t]*(?![ \t\r]*\n))? | {VERBATIM})
       | (?P<paragraph>[ \t\r]*\n[ \t\r]*\n\s*)
       | (?P<space>\s+)
       | \\[a-zA-Z@]+ | \\[^\r\n] | [a-zA-Z]+ | \#[1-9] | .""",
@@ -22,7 +21,7 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
-    """A command, a run of letters or one other character. A hint's place is what it says."""
+    """A command, a run of letters or one other character."""
 
     text: str
     source: Source
@@ -52,8 +51,6 @@ def tokenize(source: Source, start: int = 0, end: int | None = None) -> Iterator
                 yield Token(SPACE, source, *found.span())
             case "paragraph":
                 yield Token(PARAGRAPH, source, *found.span())
-            case "hint":
-                yield Token(HINT, source, *found.span("said"))
 
 
 def text_of(tokens: Iterable[Token]) -> str:

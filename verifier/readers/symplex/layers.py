@@ -15,6 +15,7 @@ from verifier.model.versions import slot
 from verifier.model.walk import statement_at, walk
 from verifier.model.wording import did_you_mean
 from verifier.printing.source import SHADOWABLE
+from verifier.readers.common.comments import with_unread_claims
 from verifier.readers.common.json_data import data_from_json, parse_json
 from verifier.readers.common.text import blank, read_source
 from verifier.readers.symplex import SYMPLEX
@@ -23,6 +24,7 @@ from verifier.readers.symplex.parser import (
     Directive,
     Instance,
     Replacement,
+    claims_in_comments,
     parse_symplex,
 )
 
@@ -77,8 +79,13 @@ class _Stack:
                 if id(declaration) in own:
                     resolved[position] = theirs[position]
         language = self.base.language.allowing(self.allowances)
-        return replace(
-            whole.having(resolved), language=language, data=self.data, extras=self.extras
+        model = replace(whole.having(resolved), language=language, data=self.data)
+        comments = [claims_in_comments(source) for source in self.sources]
+        remarks = (*self.extras.remarks, *(note for _, notes in comments for note in notes))
+        return with_unread_claims(
+            replace(model, extras=replace(self.extras, remarks=remarks)),
+            (suspect for found, _ in comments for suspect in found),
+            "in Symplex a claim is a statement, `claim NAME[...] is FORMULA`, with no #",
         )
 
     def apply(self, source: Source, chain: tuple[Path, ...]) -> None:

@@ -38,6 +38,7 @@ from verifier.model.nodes import (
 from verifier.model.source import Source, Span
 from verifier.model.walk import conjunction, walk
 from verifier.model.wording import did_you_mean, listed, nearest
+from verifier.readers.common.comments import Suspect, comment_lines, suspects
 from verifier.readers.common.statements import Builder, Unreadable, binder_of, operator, pattern_of
 from verifier.readers.common.text import SIGNS, Plain, blank
 
@@ -52,6 +53,7 @@ _SOFT_KEYWORDS = {
 _HARD_KEYWORDS = tuple(word for word in KEYWORDS if word not in _SOFT_KEYWORDS)
 _QUOTED = r'"[^"\n]*"|`[^`\n]*`'
 _LINE_START = re.compile(r"^(?P<indent>[ \t]*)(?P<word>\w+)(?P<name>[ \t]+[^\W\d])?", re.MULTILINE)
+_PROPERTY = re.compile(r"(?s)(claim|possible)\s+([^\W\d]\w*'*|`[^`\n]+`)\s*(\[.*\]\s*)?is\b.*[<>=]")
 _HEAD = re.compile(r"\s*(replace\s+)?(\w+)\s*(\w*)\s*(:?)")
 
 
@@ -119,6 +121,18 @@ def parse_symplex(source: Source, names: frozenset[str] = frozenset()) -> tuple[
                 statement = _broken(piece, span, faults)
         statements.append(statement)
     return tuple(statements)
+
+
+def claims_in_comments(source: Source) -> tuple[list[Suspect], list[Fault]]:
+    """The comments that start like a claim, and notes on those that switch a statement off."""
+    others, notes = [], []
+    for suspect in suspects(comment_lines(source, f"{_QUOTED}|#+([^\n]*)")):
+        if _PROPERTY.match(suspect.text):
+            message = "this statement is in a comment, so it is not checked"
+            notes.append(Fault("unused", message, suspect.span, "remove the # to check it", "note"))
+        else:
+            others.append(suspect)
+    return others, notes
 
 
 def _split(text: str) -> Iterator[tuple[int, int]]:
