@@ -10,6 +10,8 @@ from verifier.model import nodes as n
 from verifier.model.domains import dimension, domain_of, literal
 from verifier.model.kinds import Scope, binding
 from verifier.model.model import Model
+from verifier.model.normal_form import conjuncts, form_of
+from verifier.model.polynomials import Form
 from verifier.model.rewrite import substituted
 from verifier.model.walk import free_names, walk
 
@@ -42,14 +44,6 @@ def is_evident(ref: n.Ref, declaration: n.Declaration, context: Context, model: 
     return not subs
 
 
-def _conjuncts(condition: n.Expr | None) -> Iterator[n.Expr]:
-    if isinstance(condition, n.Logic) and condition.op == "and":
-        for item in condition.items:
-            yield from _conjuncts(item)
-    elif condition:
-        yield condition
-
-
 def _is_unambiguous(scope: Scope, model: Model) -> bool:
     """Whether each index has a name of its own."""
     names = [name for binder in scope for name in binder.names]
@@ -59,7 +53,7 @@ def _is_unambiguous(scope: Scope, model: Model) -> bool:
 def _facts(context: Context, scope: Scope, model: Model) -> Iterator[n.Expr]:
     """What the filters say of the data. A subscript must exist whatever is decided."""
     for part in context if _is_unambiguous(scope, model) else ():
-        for fact in _conjuncts(part.condition if isinstance(part, n.Binder) else part):
+        for fact in conjuncts(part.condition if isinstance(part, n.Binder) else part):
             if free_names(fact) <= {*model.quantities, *(i for b in scope for i in b.names)}:
                 if not model.varying & free_names(fact):
                     yield fact
@@ -71,7 +65,7 @@ def _follows(condition: n.Expr, values: dict[str, n.Expr], facts: list[n.Expr]) 
     """Whether the filter of a declaration is among the facts, with `values` for its indices."""
     if any(isinstance(node, n.Binder) for node in walk(condition)):
         return False  # its own index could capture one of the values
-    return all(substituted(part, values) in facts for part in _conjuncts(condition))
+    return all(substituted(part, values) in facts for part in conjuncts(condition))
 
 
 def _says_member(fact: n.Expr, parts: list[n.Expr], wanted: n.Expr, model: Model) -> bool:
@@ -152,50 +146,32 @@ def _factor(product: n.Expr, start: int, length: int, model: Model) -> n.Expr | 
 
 def _in_run(part: n.Expr, run: n.Range, scope: Scope, model: Model) -> bool:
     """Whether an index over a range, moved by a whole number, stays between the ends of `run`."""
-    if not _is_unambiguous(scope, model):
+    if not _is_unambiguous(scope, model) or run.step or not run.last:
         return False
-    match _split(part):
-        case [], number if run.last and not run.step:
-            first, last = run.first, run.last
-            return _at_least(n.ZERO, number, first) and _is_never_below(last, number, model)
-        case [n.Ref(name, ())], shift if bound := binding(name, scope):
-            binder = bound[0]
-        case _:
-            return False
-    own = model.definition(binder.over) if binder.over and len(binder.pattern) == 1 else None
-    if not isinstance(own, n.Range) or own.step or run.step or not own.last or not run.last:
+    value, first, last = map(form_of, (part, run.first, run.last))
+    if value.number is not None:
+        return _is_count(value - first) and _is_never_negative(last - value, model)
+    bound = binding(value.name, scope) if value.name else None
+    if not bound or len(bound[0].pattern) != 1 or not isinstance(value.constant, int):
         return False
-    return _at_least(own.first, shift, run.first) and _at_least(run.last, -shift, own.last)
+    own = model.definition(bound[0].over)
+    if not isinstance(own, n.Range) or own.step or not own.last:
+        return False
+    least, most = (form_of(end) + value.constant for end in (own.first, own.last))
+    return _is_count(least - first) and _is_count(last - most)
 
 
-def _is_never_below(end: n.Expr, number: int, model: Model) -> bool:
+def _is_never_negative(form: Form, model: Model) -> bool:
     """By the declared bound of the one input in it, if there is one."""
-    match _split(end):
-        case [], shift:
-            return shift >= number
-        case [n.Ref(name, ())], shift if any(d.name == name for d in model.inputs):
-            lows = map(literal, domain_of(model.quantities[name], model).side(">=", ">", "="))
-            return any(low is not None and low + shift >= number for low in lows)
-    return False
+    if form.name and any(d.name == form.name for d in model.inputs):
+        lows = map(literal, domain_of(model.quantities[form.name], model).side(">=", ">", "="))
+        return any(low is not None and low + form.constant >= 0 for low in lows)
+    return form.number is not None and form.number >= 0
 
 
-def _at_least(high: n.Expr, shift: int, low: n.Expr) -> bool:
-    """Whether `high + shift - low` is a whole number from 0, whatever the data."""
-    (ours, above), (theirs, below) = _split(high), _split(low)
-    return ours == theirs and above + shift >= below
-
-
-def _split(expr: n.Expr) -> tuple[list[n.Expr], int]:
-    """The terms of a sum other than whole numbers, and the total of those."""
-    match expr:
-        case n.Num(int() as number):
-            return [], number
-        case n.Neg(n.Num(int() as number)):
-            return [], -number
-        case n.Add(terms):
-            parts = [_split(term) for term in terms]
-            return [x for others, _ in parts for x in others], sum(number for _, number in parts)
-    return [expr], 0
+def _is_count(form: Form) -> bool:
+    """Whether it is a whole number from 0, whatever the data."""
+    return isinstance(form.number, int) and form.number >= 0
 
 
 def _within(

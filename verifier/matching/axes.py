@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from verifier.matching.extents import Extent, Sum, extent_of, hull
+from verifier.matching.extents import Extent, extent_of, hull
 from verifier.model import nodes as n
 from verifier.model.domains import dimension, domain_of
 from verifier.model.kinds import Kind, Kinds, Scope
 from verifier.model.model import Model
+from verifier.model.normal_form import form_of
+from verifier.model.polynomials import Rational
 from verifier.model.walk import scoped
 
 
@@ -47,7 +49,7 @@ class Cut:
     """The indices of `axis` are split just below an input's value plus `offset`."""
 
     axis: n.Expr
-    offset: int
+    offset: Rational
 
 
 class Axes:
@@ -123,16 +125,16 @@ class Axes:
                 for kinds in self.origins.meetings(node, scope):
                     self._join(*kinds)
 
-    def _cut(self, index: n.Expr, value: n.Expr, offset: int, scope: Scope) -> None:
-        parts = Sum.of(index)
-        if len(parts.terms) == 1:
-            kind = self.origins.of_value(parts.terms[0], scope)
+    def _cut(self, index: n.Expr, value: n.Expr, offset: Rational, scope: Scope) -> None:
+        parts = form_of(index, expand=False)
+        if base := parts.without_constant.atom:
+            kind = self.origins.of_value(base.expr, scope)
             self._cut_at(value, kind, offset - parts.constant, scope)
 
-    def _cut_at(self, value: n.Expr, axes: Kind, offset: int, scope: Scope) -> None:
-        parts = Sum.of(value)
-        if len(parts.terms) == 1:
-            for origin in self.origins.of_value(parts.terms[0], scope):
+    def _cut_at(self, value: n.Expr, axes: Kind, offset: Rational, scope: Scope) -> None:
+        parts = form_of(value, expand=False)
+        if base := parts.without_constant.atom:
+            for origin in self.origins.of_value(base.expr, scope):
                 if isinstance(origin, Component):
                     self.cuts[origin].update(Cut(axis, offset + parts.constant) for axis in axes)
 

@@ -1,79 +1,42 @@
-"""Where a run of indices starts and ends, as sums that can be compared between two models."""
+"""Where a run of indices starts and ends, in a form that can be compared between two models."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from verifier.model.kinds import Kind
 from verifier.model.model import Model
-from verifier.model.nodes import ONE, Add, Call, Expr, Neg, Num, Range, Ref
+from verifier.model.nodes import ONE, Add, Call, Expr, Neg, Node, Num, Range, Ref
+from verifier.model.normal_form import form_of
+from verifier.model.polynomials import Form
 
 
-@dataclass(frozen=True)
-class Sum:
-    """Terms, each perhaps negated, and a whole number."""
+def size_form(expr: Expr, model: Model) -> Form:
+    """With the unindexed locals written out, and the number of members of a range."""
 
-    terms: tuple[Expr, ...] = ()
-    constant: int = 0
+    def definition(node: Expr) -> Node | None:
+        match node:
+            case Call("card", (members,)):
+                run = model.definition(members)
+                if isinstance(run, Range) and run.last and run.step in (None, ONE):
+                    return Add((run.last, Neg(run.first), ONE))
+        return model.definition(node)
 
-    @classmethod
-    def of(cls, expr: Expr, model: Model | None = None) -> "Sum":
-        """With a model, its unindexed locals are written out."""
-        match model.definition(expr) if model else expr:
-            case Num(int() as value):
-                return cls((), value)
-            case Neg(operand):
-                return -cls.of(operand, model)
-            case Add(terms):
-                return sum((cls.of(term, model) for term in terms), cls())
-            case Call("card", (members,)) if model and isinstance(
-                run := model.definition(members), Range
-            ):
-                if run.last and run.step in (None, ONE):
-                    return cls.of(run.last, model) - cls.of(run.first, model) + 1
-                return cls((expr,))
-            case Expr() as term:
-                return cls((term,))
-        return cls((expr,))
-
-    def __add__(self, other: "Sum | int") -> "Sum":
-        if isinstance(other, int):
-            return Sum(self.terms, self.constant + other)
-        return Sum(self.terms + other.terms, self.constant + other.constant)
-
-    def __neg__(self) -> "Sum":
-        terms = (t.operand if isinstance(t, Neg) else Neg(t, span=t.span) for t in self.terms)
-        return Sum(tuple(terms), -self.constant)
-
-    def __sub__(self, other: "Sum | int") -> "Sum":
-        return self + -other
-
-    def above(self, other: "Sum") -> int | None:
-        """By how much this is the larger, if that is constant. Subscripts are not compared."""
-        if sorted(map(_outline, self.terms)) != sorted(map(_outline, other.terms)):
-            return None
-        return self.constant - other.constant
-
-    @property
-    def name(self) -> str | None:
-        """`n`, if this is `n` plus a constant."""
-        match self.terms:
-            case (Ref(name, ()),):
-                return name
-        return None
-
-    @property
-    def expr(self) -> Expr:
-        parts = list(self.terms)
-        if self.constant or not parts:
-            number = Num(abs(self.constant))
-            parts.append(Neg(number) if self.constant < 0 else number)
-        if len(parts) == 2 and isinstance(parts[0], Neg) and self.constant > 0:
-            parts.reverse()
-        return parts[0] if len(parts) == 1 else Add(tuple(parts))
+    return form_of(expr, definition, expand=False)
 
 
-def _outline(term: Expr) -> str:
-    return term.name if isinstance(term, Ref) else repr(term)
+def surplus(ours: Form, theirs: Form) -> int | None:
+    """By what whole number the first is the larger, if by one. Subscripts are not compared."""
+    difference = (_outline(ours) - _outline(theirs)).number
+    return difference if isinstance(difference, int) else None
+
+
+def _outline(form: Form) -> Form:
+    return Form.total(
+        form_of(Ref(term.atom.expr.name)) * factor
+        if term.atom and isinstance(term.atom.expr, Ref)
+        else Form({term: factor})
+        for term, factor in form.terms.items()
+    )
 
 
 @dataclass(frozen=True)
@@ -81,22 +44,22 @@ class Extent:
     """The whole numbers from `first` to `last`."""
 
     first: int
-    last: Sum
+    last: Form
 
     @property
-    def count(self) -> Sum:
+    def count(self) -> Form:
         return self.last - self.first + 1
 
     @property
     def range(self) -> Range:
-        return Range(Sum((), self.first).expr, self.last.expr)
+        return Range(Form.of(self.first).tree(), self.last.tree())
 
     def moved(self, by: int) -> "Extent":
         return Extent(self.first + by, self.last + by)
 
     def holds(self, other: "Extent") -> bool:
-        surplus = self.last.above(other.last)
-        return surplus is not None and surplus >= 0 and self.first <= other.first
+        more = surplus(self.last, other.last)
+        return more is not None and more >= 0 and self.first <= other.first
 
     def is_nested_with(self, other: "Extent") -> bool:
         return self.holds(other) or other.holds(self)
@@ -111,13 +74,13 @@ def extent_of(kind: Kind, model: Model) -> Extent | None:
             case Num(int() as value):
                 singles.append(value)
             case Range(first, Expr() as last, step) if step in (None, ONE):
-                if (start := Sum.of(first, model)).terms:
+                if not isinstance(start := size_form(first, model).number, int):
                     return None
-                found.append(Extent(start.constant, Sum.of(last, model)))
+                found.append(Extent(start, size_form(last, model)))
             case _:
                 return None
-    if not any(extent.last.terms for extent in found):
-        return hull([*found, *(Extent(value, Sum((), value)) for value in singles)])
+    if not any(extent.last.atoms for extent in found):
+        return hull([*found, *(Extent(value, Form.of(value)) for value in singles)])
     runs = hull(found)
     return runs and Extent(min([runs.first, *singles]), runs.last)
 
@@ -125,7 +88,7 @@ def extent_of(kind: Kind, model: Model) -> Extent | None:
 def hull(extents: Iterable[Extent]) -> Extent | None:
     """None if there are none, or if their ends cannot be compared."""
     runs = list(extents)
-    if not runs or any(run.last.above(runs[0].last) is None for run in runs):
+    if not runs or any(surplus(run.last, runs[0].last) is None for run in runs):
         return None
     last = max((run.last for run in runs), key=lambda end: end.constant)
     return Extent(min(run.first for run in runs), last)

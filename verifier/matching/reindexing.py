@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, count, repeat
 
 from verifier.matching.axes import Component, Origins, Subscript
-from verifier.matching.extents import Sum
 from verifier.model import nodes as n
 from verifier.model.domains import dimension, is_whole_valued
 from verifier.model.kinds import Kind, Scope
 from verifier.model.model import Model
+from verifier.model.normal_form import form_of
 from verifier.model.resolve import Resolver
 from verifier.model.walk import map_children, walk
 
@@ -36,10 +36,12 @@ def reindexed(model: Model, shift_of: Callable[[n.Expr], int], fixed: set[str]) 
 
 
 def plus(expr: n.Expr, by: int) -> n.Expr:
-    return _placed((Sum.of(expr) + by).expr, expr) if by else expr
+    return _collected(expr, by, expr) if by else expr
 
 
-def _placed(new: n.Expr, old: n.Expr) -> n.Expr:
+def _collected(expr: n.Expr, by: int, old: n.Expr) -> n.Expr:
+    """`expr + by` with its numbers added up, at the place of `old`."""
+    new = (form_of(expr, expand=False) + by).tree()
     return new if new.span else replace(new, span=old.span)
 
 
@@ -150,7 +152,7 @@ class _Rewrite:
                 return plus(replace(old, binders=binders, body=self.value(body, 0, inner)), by)
         new = map_children(old, lambda child: self.any(child, (), context))
         if isinstance(new, n.Add) and new != old and not self.model.reach(old) & self.model.varying:
-            return _placed((Sum.of(new) + by).expr, old)
+            return _collected(new, by, old)
         return plus(new, by)
 
     def common(self, relation: n.Compare, context: _Context) -> list[int]:

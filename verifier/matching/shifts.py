@@ -5,11 +5,12 @@ is which of the other's, and they come from index sets, never from what would ma
 """
 
 from verifier.matching.axes import Axes, Component, Place, Subscript, shared
-from verifier.matching.extents import Extent, Sum, extent_of
+from verifier.matching.extents import Extent, extent_of, surplus
 from verifier.matching.sizes import Sizes
 from verifier.model.domains import domain_of
 from verifier.model.kinds import Kind
 from verifier.model.nodes import Expr, Range, Ref, Sym
+from verifier.model.polynomials import Form
 
 
 class Shifts:
@@ -52,7 +53,7 @@ class Shifts:
         found = extent_of(kind, axes.model)
         if found and found.last.name in self.sizes.pinned:
             return Extent(
-                found.first, Sum((), found.last.constant + self.sizes.pinned[found.last.name])
+                found.first, Form.of(found.last.constant + self.sizes.pinned[found.last.name])
             )
         return found
 
@@ -105,7 +106,7 @@ class Shifts:
         if not self._is_numeric(place):
             return 0
         if ours and theirs and ours.is_nested_with(theirs):
-            if decides and ours.last.above(theirs.last) == 0:
+            if decides and surplus(ours.last, theirs.last) == 0:
                 return 0
             if not any(axes.model.quantities[place.name].assumed for axes in self._both):
                 return self._of_axis(place, self._by_inputs) or 0
@@ -159,6 +160,6 @@ class Shifts:
 
 def _of_equal_lengths(ours: Extent | None, theirs: Extent | None) -> int | None:
     """A run that starts below zero comes from reading before the first entry."""
-    if not ours or not theirs or ours.count.above(theirs.count) != 0:
+    if not ours or not theirs or surplus(ours.count, theirs.count) != 0:
         return None
     return ours.first - theirs.first if min(ours.first, theirs.first) >= 0 else None

@@ -10,11 +10,13 @@ from typing import Any
 from verifier.analysis.uses import member_uses
 from verifier.matching.axes import Axes, Place, Subscript, is_input, shared
 from verifier.matching.borrowing import fits, lending, with_names_free, written_out
-from verifier.matching.extents import Extent, Sum, extent_of, hull
+from verifier.matching.extents import Extent, extent_of, hull, size_form, surplus
 from verifier.model import nodes as n
 from verifier.model.domains import dimension
 from verifier.model.kinds import Kind, Kinds, is_abstract
 from verifier.model.model import Model
+from verifier.model.normal_form import form_of
+from verifier.model.polynomials import Form, Rational
 from verifier.model.rewrite import renamed
 from verifier.model.spelling import print_expr
 from verifier.model.walk import transform
@@ -36,7 +38,7 @@ class Sizes:
         self.model, self.reference = model, reference
         self.notes: list[str] = []
         self.numbered: dict[str, Extent] = {}  # the model's abstract sets that meet ranges
-        self.pinned: dict[str, int] = {}  # the model's sizes that the reference writes as numbers
+        self.pinned: dict[str, Rational] = {}  # the model's sizes that are numbers in the reference
 
     def match(self) -> None:
         self._separate_namesakes()
@@ -49,11 +51,11 @@ class Sizes:
         for name in _made_up_sizes(self.reference):
             if not is_input(name, self.model):
                 for count in self._counts(name, ours=False):
-                    self._equate(count, Sum((n.Ref(name),)))
+                    self._equate(count, form_of(n.Ref(name)))
         for name in _made_up_sizes(self.model):
             if not is_input(name, self.reference):
                 for count in self._counts(name, ours=True):
-                    self._equate(Sum((n.Ref(name),)), count)
+                    self._equate(form_of(n.Ref(name)), count)
         while pair := next(self._differently_named(), None):
             self._equate(*pair)
 
@@ -72,7 +74,7 @@ class Sizes:
         ours, theirs = extent_of(facing.ours, self.model), extent_of(facing.theirs, self.reference)
         if not ours or not theirs:
             return False
-        return ours.count.name == size and ours.count.above(theirs.count) == 0
+        return ours.count.name == size and surplus(ours.count, theirs.count) == 0
 
     def _facings(self, kind: str = "input") -> Iterator[Facing]:
         ours, theirs = Axes(self.model), Axes(self.reference)
@@ -119,10 +121,8 @@ class Sizes:
     def _count_set(self, ours: n.Declaration) -> None:
         members, facings = n.Ref(ours.name), self._opposite(ours.name, ours=True)
         extents = [extent_of(facing.theirs, self.reference) for facing in facings]
-        first, count = (
-            _first_member(ours, self.model, default=1),
-            Sum((n.Call("card", (members,)),)),
-        )
+        first = _first_member(ours, self.model, default=1)
+        count = form_of(n.Call("card", (members,)))
         if (extent := _largest(extents)) and first is not None:
             self.numbered[ours.name] = Extent(first, count + first - 1)
             self._equate(count, extent.count)
@@ -133,46 +133,46 @@ class Sizes:
                     self._require(members, n.Ref(theirs.name))
                     return
 
-    def _counts(self, name: str, ours: bool) -> list[Sum]:
-        """What a made-up size, such as `len(w)`, is in the other model: one sum or none.
+    def _counts(self, name: str, ours: bool) -> list[Form]:
+        """What a made-up size, such as `len(w)`, is in the other model: one form or none.
 
         A list has all entries that the other model has, so the largest count is its length.
         """
         own, other = (self.model, self.reference) if ours else (self.reference, self.model)
         for local in own.of_kind("local"):
             if is_input(local.name, other) and not local.binders:
-                if (value := Sum.of(n.Ref(local.name), own)).name == name:
-                    return [Sum((n.Ref(local.name),), -value.constant)]
+                if (value := size_form(n.Ref(local.name), own)).name == name:
+                    return [form_of(n.Ref(local.name)) - value.constant]
         found = []
         for facing in self._facings():
             numbered = (run for key, run in self.numbered.items() if facing.ours == {n.Ref(key)})
             a = next(numbered, None) or extent_of(facing.ours, self.model)
             b = extent_of(facing.theirs, self.reference)
             mine, others = (a, b) if ours else (b, a)
-            if mine and others and mine.count == Sum((n.Ref(name),)):
+            if mine and others and mine.count == form_of(n.Ref(name)):
                 found.append(others.count)
-        comparable = [count for count in found if count.above(found[0]) is not None]
+        comparable = [count for count in found if surplus(count, found[0]) is not None]
         return sorted(comparable, key=lambda count: count.constant)[-1:]
 
-    def _differently_named(self) -> Iterator[tuple[Sum, Sum]]:
+    def _differently_named(self) -> Iterator[tuple[Form, Form]]:
         """Sizes that only one model has each, and that count the entries of one input."""
         for facing in (facing for facing in self._facings() if facing.inferred):
             ours = extent_of(facing.ours, self.model)
             theirs = extent_of(facing.theirs, self.reference)
-            if ours and theirs and (ours.count.terms or theirs.count.terms):
+            if ours and theirs and (ours.count.atoms or theirs.count.atoms):
                 if _is_own(ours.count, self.model, self.reference):
                     if _is_own(theirs.count, self.reference, self.model):
                         yield ours.count, theirs.count
 
-    def _equate(self, ours: Sum, theirs: Sum) -> None:
+    def _equate(self, ours: Form, theirs: Form) -> None:
         if theirs.name and _only(theirs.name, self.reference, self.model):
-            value = (ours - theirs.constant).expr
+            value = (ours - theirs.constant).tree()
             self._note(theirs.name, value)
             self._define(theirs.name, value)
         else:
-            self._note(print_expr(theirs.expr, self.reference), ours.expr)
-            self._require(ours.expr, theirs.expr)
-            if ours.name and not theirs.terms:
+            self._note(print_expr(theirs.tree(), self.reference), ours.tree())
+            self._require(ours.tree(), theirs.tree())
+            if ours.name and not theirs.atoms:
                 self.pinned[ours.name] = theirs.constant - ours.constant
 
     def _note(self, theirs: str, ours: n.Expr) -> None:
@@ -240,9 +240,9 @@ class Sizes:
                     self.reference = self.reference.replacing(lent, self.model.quantities[name])
 
 
-def _is_own(count: Sum, owner: Model, other: Model) -> bool:
+def _is_own(count: Form, owner: Model, other: Model) -> bool:
     """A number that is written out, or an input that the other model lacks."""
-    return not count.terms or (count.constant == 0 and _only(count.name, owner, other))
+    return not count.atoms or (count.constant == 0 and _only(count.name, owner, other))
 
 
 def _is_declared(place: Place, axes: Axes) -> bool:
@@ -266,7 +266,7 @@ def _largest(extents: list[Extent | None]) -> Extent | None:
     runs = [extent for extent in extents if extent]
     if len(runs) < len(extents):
         return None
-    return hull(run for run in runs if run.last.above(runs[0].last) is not None)
+    return hull(run for run in runs if surplus(run.last, runs[0].last) is not None)
 
 
 def _only(name: str | None, owner: Model, other: Model) -> bool:

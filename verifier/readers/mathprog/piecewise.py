@@ -4,15 +4,13 @@ The term is the first slope times x, and for each breakpoint the change of slope
 x beyond it. Its value at the origin, which is 0 unless one is given, is taken off.
 """
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from verifier.model import nodes as n
-from verifier.model.domains import literal
+from verifier.model.normal_form import form_of
 from verifier.model.rewrite import substituted
 from verifier.model.source import Span
-from verifier.model.values import Number
 from verifier.model.walk import conjunction, scoped, walk
 
 
@@ -51,7 +49,7 @@ def indexed_pieces(
         case (
             (n.Binder((n.Bind(k),), n.Range(n.Num(int() as first), n.Expr() as last, None), None),),
             (n.Binder((n.Bind(s),), n.Range(n.Num(int() as start), n.Expr() as end, None), None),),
-        ) if _excess(end, last) == start - first + 1:
+        ) if (form_of(end) - form_of(last)).number == start - first + 1:
             pass
         case _:
             return None
@@ -104,16 +102,3 @@ def _shifted(index: str, by: int) -> n.Expr:
     if not by:
         return n.Ref(index)
     return n.Add((n.Ref(index), n.Num(by) if by > 0 else n.Neg(n.Num(-by))))
-
-
-def _excess(larger: n.Expr, smaller: n.Expr) -> Number | None:
-    """The difference, if the two differ only in their constant terms."""
-    constant: Number = 0
-    others: Counter[n.Expr] = Counter()
-    for sign, expr in ((1, larger), (-1, smaller)):
-        for term in expr.terms if isinstance(expr, n.Add) else (expr,):
-            if (value := literal(term)) is None:
-                others[term] += sign
-            else:
-                constant += sign * value
-    return None if any(others.values()) else constant
