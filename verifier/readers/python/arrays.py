@@ -186,8 +186,12 @@ def _is_one_item(r: Reading, value: Value) -> bool:
         return data.is_single(r, value)
     if isinstance(value, Term) and not t.varies(value.expr):
         for part in walk(value.expr):  # arithmetic on data has been read as that of numbers
-            if isinstance(part, n.Ref) and part.name in r.origins and not t.indices_in(part):
-                operand = Data(r.origins[part.name], part.subs)
+            if (
+                isinstance(part, n.Ref)
+                and part.name in r.sources.origins
+                and not t.indices_in(part)
+            ):
+                operand = Data(r.sources.origins[part.name], part.subs)
                 if not samples(operand) and part.subs[-1:] != (LENGTH,):
                     r.assume(
                         f"`{(part.span or r.span).text}` is taken to be a number, not an array"
@@ -215,7 +219,9 @@ def _factor(r: Reading, value: Value) -> Array:
     rank = 1
     if isinstance(value := settled(r, value), Data) and not samples(value):
         field = next((x.text for x in value.steps[::-1] if isinstance(x, n.Sym)), "")
-        name = r.titles.get(data.place_of(value)) or r.titles.get((value.origin.site, ()), field)
+        name = r.symbols.inputs.get(data.place_of(value)) or r.symbols.inputs.get(
+            (value.origin.site, ()), field
+        )
         if t.indices_in(n.Tuple(value.steps)) or not name.strip("."):
             raise Unfollowed("we cannot tell whether this factor is a vector or a matrix")
         rank = 2 if (field or name).lstrip(".")[0].isupper() else 1

@@ -25,7 +25,7 @@ class Assembly:
         self.outer = {name: self.outer_input(name) for name in s.indices(draft.scope)}
 
     def outer_input(self, index: str) -> Expr:
-        found: Data = self.r.data(self.r.spellings.get(index, "index"), computed=True)
+        found: Data = self.r.data(self.r.symbols.indices.get(index, "index"), computed=True)
         return n.Ref(found.origin.name, span=self.draft.span)
 
     def statements(self, claims: list[Declaration]) -> list[Declaration]:
@@ -34,7 +34,7 @@ class Assembly:
         objective = self.objective()
         used = {name for d in (*rows, *objective, *claims) for name in free_names(self.resolved(d))}
         decisions = []
-        for name, decision in r.decisions.items():
+        for name, decision in r.built.decisions.items():
             if decision.owner is draft or (decision.owner is None and name in used):
                 declaration, bounds = self.decision(name, decision)
                 decisions.append(declaration)
@@ -43,15 +43,19 @@ class Assembly:
                 self.refuse(
                     "this variable belongs to another model than the row that uses it", decision
                 )
-        checks = [self.row("check", check) for check in r.checks if not s.blindness(check.frames)]
-        for premise in r.premises:
+        checks = [
+            self.row("check", check) for check in r.built.checks if not s.blindness(check.frames)
+        ]
+        for premise in r.built.preconditions:
             note = Fault(
                 "assumed", f"we assume that {premise.label}", premise.span, severity="note"
             )
             checks.append(replace(self.row("check", premise), faults=(note,), assumed=True))
         found = [self.resolved(d) for d in (*checks, *decisions, *objective, *rows, *claims)]
         names = {name for d in found if d.kind != "check" for name in free_names(d)}
-        self.refusals += (x.fault for x in r.origins.values() if x.fault and x.name in names)
+        self.refusals += (
+            x.fault for x in r.sources.origins.values() if x.fault and x.name in names
+        )
         self.remarks += self.default_bounds(found)
         return found
 
@@ -69,7 +73,7 @@ class Assembly:
 
     def objective(self) -> list[Declaration]:
         draft, costs, span = self.draft, [], None
-        for name, decision in self.r.decisions.items():
+        for name, decision in self.r.built.decisions.items():
             if decision.owner is draft and decision.has_cost:
                 variable = n.Ref(name, s.references(decision.frames), span=decision.span)
                 cost = t.combined(
@@ -157,7 +161,7 @@ class Assembly:
                 n.Condition("in", interval),
                 *([n.Condition("integer")] if decision.integer else []),
             ]
-        self.r.decision_names[name] = _title(decision)
+        self.r.symbols.decisions[name] = _title(decision)
         return Declaration(
             "decision", name, s.binders(frames), None, tuple(conditions), span=decision.span
         ), rows
@@ -166,10 +170,10 @@ class Assembly:
         """With running totals spelt out, and without the indices of the outer loops."""
         r = self.r
         names = free_names(node)
-        if not any(x in r.carried or x in self.outer for x in names):
+        if not any(x in r.loops.carried or x in self.outer for x in names):
             return node
         result: Any = node
-        if isinstance(node, n.Ref) and (carried := r.carried.get(node.name)):
+        if isinstance(node, n.Ref) and (carried := r.loops.carried.get(node.name)):
             if carried.value is None:
                 self.refusals.append(carried.fault)
                 return n.ZERO  # type: ignore[return-value]
@@ -179,7 +183,7 @@ class Assembly:
             return self.resolved(result)  # type: ignore[no-any-return]
         if isinstance(node, n.Ref) and node.name in self.outer:
             return self.outer[node.name]  # type: ignore[return-value]
-        if isinstance(node, n.Ref) and (decision := r.decisions.get(node.name)):
+        if isinstance(node, n.Ref) and (decision := r.built.decisions.get(node.name)):
             pairs = zip(s.indices(decision.frames), node.subs, strict=True)
             result = replace(
                 node, subs=tuple(sub for index, sub in pairs if index not in self.outer)
@@ -191,16 +195,16 @@ class Assembly:
         for row in (d for d in statements if d.kind == "constraint"):
             match row.body:
                 case n.Compare(">=" | "=" | "<=" as op, n.Ref(name), limit) if (
-                    name in self.r.decisions
+                    name in self.r.built.decisions
                 ):
                     pass
                 case n.Compare(">=" | "=" | "<=" as op, limit, n.Ref(name)) if (
-                    name in self.r.decisions
+                    name in self.r.built.decisions
                 ):
                     pass
                 case _:
                     continue
-            decision = self.r.decisions[name]
+            decision = self.r.built.decisions[name]
             unchanged = not any(x.setting == "lower" for x in decision.changes)
             if decision.lower_by_default and unchanged and self.is_negative(limit):
                 message = (
@@ -218,8 +222,8 @@ class Assembly:
                 )
 
     def is_negative(self, limit: Expr) -> bool:
-        if isinstance(limit, n.Ref) and limit.name in self.r.origins and not limit.subs:
-            literal = self.r.origins[limit.name].literal
+        if isinstance(limit, n.Ref) and limit.name in self.r.sources.origins and not limit.subs:
+            literal = self.r.sources.origins[limit.name].literal
             return is_number(literal) and literal < 0
         if isinstance(limit, n.Neg):
             return (

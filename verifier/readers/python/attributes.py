@@ -63,8 +63,8 @@ def get(r: Reading, modules: Modules, owner: Value, name: str) -> Value:
             return building.variable_attribute(r, owner, name)
         case Term(expr) if name == "value":  # of a Pyomo parameter
             return mutables.current(r, owner)
-        case Term(expr) if (index := t.index_name(expr)) in r.members:
-            r.usage.setdefault(r.members[index][0], set()).add("record")
+        case Term(expr) if (index := t.index_name(expr)) in r.uses.members:
+            r.uses.kinds.setdefault(r.uses.members[index][0], set()).add("record")
     if known := methods.method_of(owner, name):
         return known
     raise Unfollowed(f"`{name}` of {described(owner)} is not followed")

@@ -76,7 +76,7 @@ class Branches(Expressions):
             and not isinstance(old.expr, n.Ref)
             and (t.varies(old.expr) or self.r.is_blank(old.expr))
         ):
-            mutable = any(x.library.sums_in_place for x in self.r.decisions.values())
+            mutable = any(x.library.sums_in_place for x in self.r.built.decisions.values())
             if mutable and any(old.expr is expr for expr in self.shared):
                 message = (
                     f"`{name}` is changed in place while another name stands for the same "

@@ -97,7 +97,7 @@ class Calls:
                 return self(replace(own, bound=function), arguments)
             case Term(expr) if t.varies(expr):
                 return building.value_of(r, function)
-            case Term() | Data() if not arguments.all[1:] and r.drafts and _is_pyomo(r):
+            case Term() | Data() if not arguments.all[1:] and r.built.drafts and _is_pyomo(r):
                 return mutables.current(r, function)  # a parameter is called for its value
             case Lost(fault) if fault.code != "undefined-name" and not r.reporting:
                 return r.refuse(Unfollowed(fault.message, fault=fault), r.current)
@@ -169,7 +169,7 @@ class Calls:
         if r.current or s.loops(r.scope):
             return value
         if isinstance(value, Data) and all(map(t.is_constant, value.steps)) and builds:
-            r.titles[data.place_of(value)] = name
+            r.symbols.inputs[data.place_of(value)] = name
             value.origin.computed &= bool(value.steps)
         return naming.as_input(r, name, value)
 
@@ -240,4 +240,4 @@ class Calls:
 
 
 def _is_pyomo(r: Reading) -> bool:
-    return r.drafts[-1].library.name == "Pyomo"
+    return r.built.drafts[-1].library.name == "Pyomo"

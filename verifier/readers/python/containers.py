@@ -83,8 +83,8 @@ def pieces(r: Reading, value: Value) -> list[Piece]:
 
 def _is_record(r: Reading, value: Value) -> None:
     """What was taken for a label has parts of its own, so its list goes by position."""
-    if isinstance(value, Term) and (name := t.index_name(value.expr)) in r.members:
-        r.usage.setdefault(r.members[name][0], set()).add("record")
+    if isinstance(value, Term) and (name := t.index_name(value.expr)) in r.uses.members:
+        r.uses.kinds.setdefault(r.uses.members[name][0], set()).add("record")
 
 
 def _one_run(found: list[Piece]) -> Domain | None:
@@ -175,8 +175,8 @@ def sequence(r: Reading, value: Value) -> tuple[Expr, Callable[[Expr], Value]]:
             stride = step or n.ONE
             count = length(r, whole_value)
             return count, lambda at: Term(t.collected(first, t.combined("*", stride, at)))
-        case Domain(n.Ref(name, subs)) if name in r.origins:
-            data.need_positions(r, Data(r.origins[name], subs[:-1]))
+        case Domain(n.Ref(name, subs)) if name in r.sources.origins:
+            data.need_positions(r, Data(r.sources.origins[name], subs[:-1]))
         case Domain(over) if t.index_name(over):
             message = "the order of the members of a subset is not followed"
             raise Unfollowed(message, fault=r.fault(Unfollowed(message)))
@@ -233,7 +233,7 @@ def item(r: Reading, value: Value, key: Value) -> Value:
         and not touches_model(value)
     ):
         if not t.indices_in(value.expr):
-            array = r.derived.setdefault(value.expr, r.data(computed=True))
+            array = r.sources.derived.setdefault(value.expr, r.data(computed=True))
             return data.part(array, *key_of(r, key))
     _is_record(r, value)
     raise Unfollowed(f"a subscript of {described(value)} is not followed")
@@ -275,8 +275,8 @@ def _data_item(r: Reading, value: Data, key: Key) -> Value:
         first = position(r, first, lambda: data.size_of(r, data.latest(value)))
     elif not literals and not rest and not isinstance(first, n.Sym):
         if becomes_negative(r, first) and not data.is_mapping(r, value) and not r.reporting:
-            r.lessons.wrapping.add(data.shape_of(value))
-    if data.shape_of(value) in r.lessons.wrapping and isinstance(first, n.If):
+            r.inferred.wrapping.add(data.shape_of(value))
+    if data.shape_of(value) in r.inferred.wrapping and isinstance(first, n.If):
         r.assume(f"`{r.span.text}` is read for a list, and not for a dict with a negative key")
     return data.item(r, value, (first, *rest))
 
@@ -302,7 +302,7 @@ def set_item(r: Reading, container: Value, key: Value, value: Value, adds: bool 
             tables.write(r, container, subscripts, value, adds)
         case Data():
             data.change(r, container)
-            if touches_model(value) and container.origin.site not in r.lessons.changed:
+            if touches_model(value) and container.origin.site not in r.inferred.changed:
                 raise Unfollowed(
                     "a part of the model is put into a container that we do not follow"
                 )

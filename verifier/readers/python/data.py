@@ -12,7 +12,8 @@ from verifier.model.walk import walk
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.literals import LENGTH, MEMBERS, is_member, known, samples
-from verifier.readers.python.state import Place, Reading, Usage
+from verifier.readers.python.records import Place, Usage
+from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key, Piece
 from verifier.readers.python.values import (
     UNKNOWN,
@@ -48,7 +49,7 @@ def latest(data: Data) -> Data:
 
 def use(r: Reading, data: Data, usage: Usage) -> None:
     if not r.reporting or usage == "mapping":
-        r.usage.setdefault(shape_of(data), set()).add(usage)
+        r.uses.kinds.setdefault(shape_of(data), set()).add(usage)
 
 
 def part(data: Data, *steps: Expr) -> Value:
@@ -76,29 +77,33 @@ def attribute(r: Reading, data: Data, name: str) -> Value:
 def is_parameter(r: Reading, data: Data) -> bool:
     """Whether it is an entry of a parameter that the code declares."""
     site, steps = place_of(data)
-    declared = ((r.declared.get((site, steps[:cut])), cut) for cut in range(len(steps) + 1))
+    declared = ((r.sources.declared.get((site, steps[:cut])), cut) for cut in range(len(steps) + 1))
     return any(x and len(s.indices(x.frames)) == len(steps) - cut for x, cut in declared)
 
 
 def is_list(r: Reading, data: Data) -> bool:
     """Whether a negative subscript counts from the end."""
     literals = samples(data)
-    listed = any(shape_of(data) in x for x in (r.lessons.lists, r.lessons.wrapping))
+    listed = any(shape_of(data) in x for x in (r.inferred.lists, r.inferred.wrapping))
     return listed or any(isinstance(x, list | tuple) for x in literals)
 
 
 def item(r: Reading, data: Data, key: Key) -> Value:
     name = t.index_name(key[0]) if key else None
-    if name in r.members and r.members[name][0] == shape_of(data) and not is_list(r, data):
+    if (
+        name in r.uses.members
+        and r.uses.members[name][0] == shape_of(data)
+        and not is_list(r, data)
+    ):
         use(r, data, "mapping")
-    elif key and not isinstance(key[0], n.Sym) and (name not in r.members or is_list(r, data)):
+    elif key and not isinstance(key[0], n.Sym) and (name not in r.uses.members or is_list(r, data)):
         use(r, data, "numbered")
     return part(data, *key)
 
 
 def length(r: Reading, data: Data) -> Expr:
     data = latest(data)
-    if _is_mapping(r, data) or shape_of(data) in r.lessons.sets:
+    if _is_mapping(r, data) or shape_of(data) in r.inferred.sets:
         return n.Call("card", (members(r, data).over,))
     use(r, data, "measured")
     return size_of(r, data)
@@ -114,16 +119,16 @@ def _is_mapping(r: Reading, data: Data) -> bool:
 
 def is_mapping(r: Reading, data: Data) -> bool:
     """Whether it is written as a dict, or has been used as one."""
-    return _is_mapping(r, data) or "mapping" in r.usage.get(shape_of(data), ())
+    return _is_mapping(r, data) or "mapping" in r.uses.kinds.get(shape_of(data), ())
 
 
 def by_position(r: Reading, data: Data) -> bool:
     """Whether a loop over the data has to count its items."""
-    if _is_mapping(r, data) or "distinct" in r.usage.get(shape_of(data), ()):
+    if _is_mapping(r, data) or "distinct" in r.uses.kinds.get(shape_of(data), ()):
         return False
     lists = [x for x in samples(data) if isinstance(x, list | tuple)]
     irregular = any(not all(map(is_member, x)) or len(set(map(repr, x))) < len(x) for x in lists)
-    return irregular or len(_widths(data)) > 1 or shape_of(data) in r.lessons.lists
+    return irregular or len(_widths(data)) > 1 or shape_of(data) in r.inferred.lists
 
 
 def _widths(data: Data) -> set[int]:
@@ -135,9 +140,9 @@ def members(r: Reading, data: Data, width: int = 1) -> Domain:
     data = latest(data)
     shape = shape_of(data)
     if width > 1:
-        r.lessons.widths.setdefault(shape, width)
-    width = max(_widths(data), default=r.lessons.widths.get(shape, 1))
-    r.set_widths[shape] = width
+        r.inferred.widths.setdefault(shape, width)
+    width = max(_widths(data), default=r.inferred.widths.get(shape, 1))
+    r.uses.set_widths[shape] = width
     if _is_mapping(r, data):
         use(r, data, "mapping")
     return Domain(n.Ref(data.origin.name, (*data.steps, MEMBERS), span=r.span), width, is_set=True)
@@ -145,9 +150,9 @@ def members(r: Reading, data: Data, width: int = 1) -> Domain:
 
 def loop_over(r: Reading, domain: Domain) -> s.Loop:
     loop, over = r.loop(domain.over, domain.width), domain.over
-    if isinstance(over, n.Ref) and over.name in r.origins:
-        shape = shape_of(Data(r.origins[over.name], over.subs[:-1]))
-        r.members.update((name, (shape, at)) for at, name in enumerate(loop.names))
+    if isinstance(over, n.Ref) and over.name in r.sources.origins:
+        shape = shape_of(Data(r.sources.origins[over.name], over.subs[:-1]))
+        r.uses.members.update((name, (shape, at)) for at, name in enumerate(loop.names))
     return loop
 
 
@@ -165,8 +170,8 @@ def is_single(r: Reading, data: Data) -> bool:
     """Whether data that may be one number or a table is one number."""
     if literals := samples(data):
         return not isinstance(literals[0], list | tuple | dict)
-    r.asked.add(shape_of(data))
-    return data.steps[-1:] == (LENGTH,) or shape_of(data) in r.lessons.numbers
+    r.uses.asked.add(shape_of(data))
+    return data.steps[-1:] == (LENGTH,) or shape_of(data) in r.inferred.numbers
 
 
 def covers(r: Reading, data: Data, frames: s.Frames, key: Key) -> bool:
@@ -178,62 +183,68 @@ def covers(r: Reading, data: Data, frames: s.Frames, key: Key) -> bool:
     for loop in s.loops(r.scope):
         over = loop.over
         if t.indices_in(n.Tuple(key)) & set(loop.names):
-            if not isinstance(over, n.Ref) or over.name not in r.origins:
+            if not isinstance(over, n.Ref) or over.name not in r.sources.origins:
                 return False
-            written = samples(Data(r.origins[over.name], over.subs[:-1]))
+            written = samples(Data(r.sources.origins[over.name], over.subs[:-1]))
             count *= max((len(x) for x in written if isinstance(x, Sized)), default=10**9)
     return len(literal) == count and all(map(t.index_name, key))
 
 
 def need_positions(r: Reading, data: Data) -> None:
-    if _is_mapping(r, data) or "distinct" in r.usage.get(shape_of(data), ()):
+    if _is_mapping(r, data) or "distinct" in r.uses.kinds.get(shape_of(data), ()):
         if data.origin.literal is not UNKNOWN:
-            r.lessons.changed.add(data.origin.site)
+            r.inferred.changed.add(data.origin.site)
         raise Unfollowed("the order of the members of a set or dict is not followed")
     if not r.reporting:
-        r.lessons.lists.add(shape_of(data))
+        r.inferred.lists.add(shape_of(data))
 
 
 def change(r: Reading, data: Data) -> None:
     """The data is changed in place: from here on it is something that the code has computed."""
     origin: Origin = latest(data).origin
     if origin.literal is not UNKNOWN and not r.reporting:
-        r.lessons.changed.add(origin.site)
+        r.inferred.changed.add(origin.site)
     origin.computed |= bool(s.loops(r.scope)) and not r.reporting
     origin.successor = replace(origin, name=r.fresh(t.SOURCE), literal=UNKNOWN, computed=True)
-    r.origins[origin.successor.name] = origin.successor
+    r.sources.origins[origin.successor.name] = origin.successor
 
 
 def _stated_numbers(r: Reading) -> Iterator[Place]:
     """What rows, objectives, loops and conditions use as one number."""
-    drafts = {id(x.owner): x.owner for x in r.decisions.values() if x.owner}.values()
-    rows = [row for draft in drafts for row in (*draft.rows, draft.objective) if row] + r.checks
+    drafts = {id(x.owner): x.owner for x in r.built.decisions.values() if x.owner}.values()
+    rows = [
+        row for draft in drafts for row in (*draft.rows, draft.objective) if row
+    ] + r.built.checks
     frames = [frame for row in rows for frame in row.frames]
-    frames += [frame for decision in r.decisions.values() for frame in decision.frames]
+    frames += [frame for decision in r.built.decisions.values() for frame in decision.frames]
     parts = [row.formula for row in rows] + [loop.over for loop in s.loops(frames)]
     parts += [frame.condition for frame in frames if isinstance(frame, s.Guard)]
     for node in walk(n.Tuple(tuple(parts))):
-        if isinstance(node, n.Ref) and node.name in r.origins:
-            yield shape_of(Data(r.origins[node.name], node.subs))
+        if isinstance(node, n.Ref) and node.name in r.sources.origins:
+            yield shape_of(Data(r.sources.origins[node.name], node.subs))
 
 
 def learn_shapes(r: Reading) -> None:
     """Settle which data is a set, now that all of its uses are known."""
-    doubtful = r.in_settings - r.counts - set(_stated_numbers(r)) if r.in_settings else set()
-    r.lessons.numbers |= r.asked & {shape_of(data) for data in r.numbers} - doubtful
-    for shape, usage in r.usage.items():
-        if "looped" not in usage and shape not in r.set_widths:
+    doubtful = (
+        r.uses.in_settings - r.uses.counts - set(_stated_numbers(r))
+        if r.uses.in_settings
+        else set()
+    )
+    r.inferred.numbers |= r.uses.asked & {shape_of(data) for data in r.uses.numbers} - doubtful
+    for shape, usage in r.uses.kinds.items():
+        if "looped" not in usage and shape not in r.uses.set_widths:
             if usage == {"measured", "numbered"}:
-                r.lessons.lists.add(shape)
+                r.inferred.lists.add(shape)
             continue
-        width = r.set_widths.get(shape, 1)
-        if r.lessons.widths.get(shape, width) != width or shape in r.widened:
+        width = r.uses.set_widths.get(shape, 1)
+        if r.inferred.widths.get(shape, width) != width or shape in r.uses.widened:
             continue  # its members were taken for single values in this pass
         components = range(width)
-        labels = "looped" not in usage or all((shape, at) in r.keyed for at in components)
+        labels = "looped" not in usage or all((shape, at) in r.uses.keyed for at in components)
         if usage & {"mapping", "distinct"} or (labels and not usage & {"numbered", "record"}):
             if "measured" in usage:
-                r.lessons.sets.add(shape)
+                r.inferred.sets.add(shape)
         else:
-            r.lessons.lists.add(shape)
-            r.lessons.sets.discard(shape)
+            r.inferred.lists.add(shape)
+            r.inferred.sets.discard(shape)

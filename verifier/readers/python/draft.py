@@ -11,7 +11,7 @@ from verifier.readers.python.scopes import Frames
 from verifier.readers.python.terms import ENDLESS, MINUS_ENDLESS
 
 if TYPE_CHECKING:
-    from verifier.readers.python.libraries.library import Library
+    from verifier.readers.python.library import Library
     from verifier.readers.python.values import Names, Value
 
 Sense = Literal["minimize", "maximize"]

@@ -84,7 +84,7 @@ def _arguments(r: Reading, function: Function) -> Arguments:
             and isinstance(parameter.annotation, ast.Name)
             and parameter.annotation.id in ("int", "float")
         ):
-            r.numbers.append(value)
+            r.uses.numbers.append(value)
         if parameter in signature.posonlyargs:
             positional.append(value)
         else:
@@ -136,18 +136,18 @@ def _use(r: Reading, of: Class) -> None:
         return 3 if mentions[name] & _RESULTS and not any(map(_BUILDS.match, mentions[name])) else 1
 
     for name in sorted(outer, key=stage):
-        if stage(name) <= 0 or r.current or (r.drafts and stage(name) < 3):
+        if stage(name) <= 0 or r.current or (r.built.drafts and stage(name) < 3):
             method = methods[name]
             before = _size(r)
             _call(r, replace(method, bound={"": this, "classmethod": of}.get(method.role)))
             if _size(r) != before or stage(name) < 0:
                 followed.append(name)
-    if len(followed) > 1 and r.drafts:
-        with r.at(r.drafts[-1].span):
+    if len(followed) > 1 and r.built.drafts:
+        with r.at(r.built.drafts[-1].span):
             message = (
                 f"we take it that these methods are called in this order: {', '.join(followed)}"
             )
-            r.remarks.append((Fault("assumed", message, r.span, severity="note"), None))
+            r.diagnostics.remarks.append((Fault("assumed", message, r.span, severity="note"), None))
 
 
 def _holders_of_model(node: ast.ClassDef) -> set[str]:
@@ -158,4 +158,6 @@ def _holders_of_model(node: ast.ClassDef) -> set[str]:
 
 
 def _size(r: Reading) -> tuple[object, ...]:
-    return len(r.decisions), [(len(x.rows), x.objective, len(x.on_finish)) for x in r.drafts]
+    return len(r.built.decisions), [
+        (len(x.rows), x.objective, len(x.on_finish)) for x in r.built.drafts
+    ]

@@ -13,7 +13,8 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.arrays import Array
 from verifier.readers.python.modules import Modules
-from verifier.readers.python.scalars import key_of, settled, term, truth
+from verifier.readers.python.operators import truth
+from verifier.readers.python.scalars import key_of, settled, term
 from verifier.readers.python.state import MOST_PARTS, Reading, TooMuch
 from verifier.readers.python.tables import Piece
 from verifier.readers.python.values import (
@@ -216,7 +217,7 @@ class Expressions:
     def placed(self, value: Value, node: ast.expr, other: Value) -> Value:
         """Data that is used as a number gets its place here, where it is written."""
         if isinstance(value, Data) and not any(map(operators.is_collection, (value, other))):
-            self.r.numbers.append(value)
+            self.r.uses.numbers.append(value)
             return Term(n.Ref(value.origin.name, value.steps, span=self.names.file.span(node)))
         return value
 

@@ -92,14 +92,16 @@ def finished(
     model = model.having(
         replace(d, faults=()) if d.kind == "check" else d for d in model.declarations
     )
-    wholes = {key for key, found in inputs.by_name.items() if found.shape in r.declared_whole}
+    wholes = {key for key, found in inputs.by_name.items() if found.shape in r.uses.whole}
     lengths = {key for key, found in inputs.by_name.items() if found.is_length}
     stated = len(model.of_kind("check"))
     model = Assumptions(model, wholes, lengths, inputs.extents()).applied()
     added = len(model.of_kind("check")) - stated
-    titles = {key: inputs.title(found) for key, found in inputs.by_name.items()} | r.decision_names
-    titles |= {new: r.spellings.get(old, "i") + "0" for new, old in shared.indices.items()}
-    model, names = _with_names(model, titles, r.spellings)
+    titles = {
+        key: inputs.title(found) for key, found in inputs.by_name.items()
+    } | r.symbols.decisions
+    titles |= {new: r.symbols.indices.get(old, "i") + "0" for new, old in shared.indices.items()}
+    model, names = _with_names(model, titles, r.symbols.indices)
     computed = frozenset(
         names[key] for key, found in inputs.by_name.items() if inputs.is_computed(found)
     )
@@ -116,7 +118,9 @@ def finished(
             for name in sorted(computed)
         ),
         awaited=tuple(d.name for d in model.inputs if not (d.body or d.name in (model.data or {}))),
-        output_declares=frozenset(r.titles[place] for place in r.declared if place in r.titles)
+        output_declares=frozenset(
+            r.symbols.inputs[place] for place in r.sources.declared if place in r.symbols.inputs
+        )
         - set(names.values()),
     )
     return replace(model, extras=extras, data=model.data or (None if model.inputs else {}))

@@ -15,9 +15,11 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.finishing import with_indices_named
 from verifier.readers.python.methods import method_of
+from verifier.readers.python.operators import truth
 from verifier.readers.python.reader import interpreter
-from verifier.readers.python.scalars import key_of, truth
-from verifier.readers.python.state import Lessons, Reading, TooMuch
+from verifier.readers.python.records import Inferred
+from verifier.readers.python.scalars import key_of
+from verifier.readers.python.state import Reading, TooMuch
 from verifier.readers.python.statements import Statements
 from verifier.readers.python.values import Domain, Names, Term, Thing, Unfollowed, Value
 
@@ -63,7 +65,7 @@ def _value(model: Model, declaration: Declaration, subs: tuple[Expr, ...]) -> Va
 
 def read_assumption(source: Source, model: Model) -> Declaration:
     span = Span(source, 0, len(source.text))
-    r = Reading(Lessons(), span)
+    r = Reading(Inferred(), span)
     r.formula, (modules, _) = True, interpreter(r, {})
     try:
         file, node = comments.formula_at(span)
@@ -75,7 +77,7 @@ def read_assumption(source: Source, model: Model) -> Declaration:
         raise refusal("syntax", "an assumption is one Python expression", span) from None
     except Unfollowed as error:
         raise InputError(finding_of(replace(r.fault(error), hint=""))) from None
-    if r.origins.keys() & free_names(formula):
+    if r.sources.origins.keys() & free_names(formula):
         raise refusal("unsupported", "a part of this assumption is not followed", span)
     check = Declaration("check", "", (), formula, span=span)
-    return with_indices_named(check, {}, frozenset(model.quantities), r.spellings)
+    return with_indices_named(check, {}, frozenset(model.quantities), r.symbols.indices)

@@ -13,8 +13,9 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.literals import known, samples
 from verifier.readers.python.methods import Method
+from verifier.readers.python.operators import truth
 from verifier.readers.python.rounding import as_python_has_it
-from verifier.readers.python.scalars import content, fixed_term, key_of, term, truth
+from verifier.readers.python.scalars import content, fixed_term, key_of, term
 from verifier.readers.python.selections import selections
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Piece
@@ -72,7 +73,7 @@ def _arange(r: Reading, call: Arguments) -> Value:
         for x in call.positional
     ):
         raise Unfollowed("a range of fractions is not followed")
-    r.array_values.append(found := _range(r, call))
+    r.sources.array_values.append(found := _range(r, call))
     return found
 
 
@@ -145,7 +146,7 @@ def _number(r: Reading, call: Arguments) -> Value:
 def _integer(r: Reading, call: Arguments) -> Value:
     value = _number(r, call)
     if isinstance(value, Data) and all(isinstance(x, int) for x in samples(value)):
-        r.declared_whole.add(data.shape_of(value))
+        r.uses.whole.add(data.shape_of(value))
         return value
     expr = term(r, as_python_has_it(value))
     return (
@@ -180,8 +181,8 @@ def _array(r: Reading, call: Arguments) -> Value:
     if touches_model(found):
         return arrays.as_array(r, found, 1)
     if isinstance(found, Data):
-        r.arrays.add(found.origin.name)
-    r.array_values += (x for x in parts_of(found) if x is found or isinstance(x, Table))
+        r.sources.arrays.add(found.origin.name)
+    r.sources.array_values += (x for x in parts_of(found) if x is found or isinstance(x, Table))
     return found
 
 

@@ -17,8 +17,9 @@ from verifier.model.walk import N, free_names, map_children, walk
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.literals import LENGTH, MEMBERS, matches
+from verifier.readers.python.records import Declared, Place
 from verifier.readers.python.sharing import SharedSets
-from verifier.readers.python.state import Declared, Place, Reading
+from verifier.readers.python.state import Reading
 from verifier.readers.python.values import UNKNOWN, Origin
 
 Steps = tuple[Expr | None, ...]  # None for a subscript of the input
@@ -67,13 +68,13 @@ class Inputs:
         r, seen, todo = self.r, set[str](), list(nodes)
         while todo:
             for node in walk(todo.pop()):
-                if isinstance(node, n.Ref) and node.name in r.origins:
+                if isinstance(node, n.Ref) and node.name in r.sources.origins:
                     yield node
-                    if (site := r.origins[node.name].site) not in seen:
+                    if (site := r.sources.origins[node.name].site) not in seen:
                         seen.add(site)
                         todo += [
                             _as_declaration(x)
-                            for place, x in r.declared.items()
+                            for place, x in r.sources.declared.items()
                             if place[0] == site
                         ]
 
@@ -83,8 +84,8 @@ class Inputs:
             siblings.setdefault((ref.name, self._steps(ref.name, ref.subs[:depth])), []).append(ref)
         for (name, before), refs in siblings.items():
             own = [ref for ref in refs if not _is_field(ref.subs[depth])]
-            site = self.r.origins[name].site
-            titled = any((site, (*before, ref.subs[depth])) in self.r.titles for ref in own)
+            site = self.r.sources.origins[name].site
+            titled = any((site, (*before, ref.subs[depth])) in self.r.symbols.inputs for ref in own)
             alike = len({len(ref.subs) for ref in own}) == 1 and not titled
             numbers = (
                 alike
@@ -92,7 +93,7 @@ class Inputs:
                 and None not in before
             )
             declared = any(
-                (found := self.r.declared.get((site, before[:cut])))
+                (found := self.r.sources.declared.get((site, before[:cut])))
                 and len(s.indices(found.frames)) > depth - cut
                 for cut in range(depth + 1)
             )
@@ -115,14 +116,14 @@ class Inputs:
 
     def rewritten(self, node: N) -> N:
         """With references to inputs in place of those to data."""
-        if self.r.origins.keys().isdisjoint(free_names(node)):
+        if self.r.sources.origins.keys().isdisjoint(free_names(node)):
             return node
         result: Any = map_children(node, self.rewritten)
-        if not isinstance(node, n.Ref) or node.name not in self.r.origins:
+        if not isinstance(node, n.Ref) or node.name not in self.r.sources.origins:
             return result  # type: ignore[no-any-return]
         steps = self._steps(node.name, node.subs)
         if (node.name, steps) not in self.found:
-            origin = self.r.origins[node.name]
+            origin = self.r.sources.origins[node.name]
             span = origin.span if origin.literal is not UNKNOWN else node.span or origin.span
             found = Input(self.r.fresh(INPUT), origin, steps, span)
             self.found[node.name, steps] = self.by_name[found.name] = found
@@ -137,7 +138,7 @@ class Inputs:
         fields = found.path
         while fields and fields[-1] is None:
             fields = fields[:-1]
-        declared = self.r.declared.get((found.origin.site, fields))
+        declared = self.r.sources.declared.get((found.origin.site, fields))
         fits = declared and len(s.indices(declared.frames)) == len(found.path) - len(fields)
         return declared if fits and not found.is_length else None
 
@@ -162,7 +163,7 @@ class Inputs:
             )
             made_up = found.is_length or (found.is_set and self._has_values(found))
             conditions = declaration.conditions
-            width = self.r.set_widths.get(found.shape, 1)
+            width = self.r.uses.set_widths.get(found.shape, 1)
             if found.is_length:
                 conditions = (n.Condition("integer"), n.Condition(">=", n.ZERO))
             elif found.is_set and not conditions and width > 1:
@@ -244,7 +245,7 @@ class Inputs:
         return _image(found.name, subs[at : at + 1], scope), 1
 
     def title(self, found: Input) -> str:
-        titles, site = self.r.titles, found.origin.site
+        titles, site = self.r.symbols.inputs, found.origin.site
         if own := titles.get((site, found.steps)):
             return own
         parts: list[str] = []

@@ -11,8 +11,9 @@ from verifier.readers.python import syntax, tables
 from verifier.readers.python import terms as t
 from verifier.readers.python.branches import Branches
 from verifier.readers.python.literals import samples
+from verifier.readers.python.records import Carried
 from verifier.readers.python.scalars import settled, term
-from verifier.readers.python.state import Carried, Reading
+from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     NONE,
     Choice,
@@ -37,7 +38,7 @@ class Loops(Branches):
             return t.TRUE
         reason = r.fault(Unfollowed("a `while` loop that builds the model is not followed"))
         test = ast.copy_location(ast.Expr(node.test), node.test)
-        if site in r.lessons.solving:
+        if site in r.inferred.solving:
             self.first_pass([test, *node.body])
         return self.blind(reason, [test, *node.body, *node.orelse], loop_site=site)
 
@@ -61,23 +62,23 @@ class Loops(Branches):
 
         The models that the loop makes itself are left to the reading of all passes.
         """
-        exits, drafts, self.exits = self.exits, list(self.r.drafts), []
+        exits, drafts, self.exits = self.exits, list(self.r.built.drafts), []
         self.block(body)
-        self.exits, self.r.drafts = exits, drafts
+        self.exits, self.r.built.drafts = exits, drafts
 
     def loop(self, node: ast.For, pieces: list[tables.Piece]) -> Expr:
         r, site = self.r, self.r.site
         early = syntax.leaves_early(node.body)
         symbolic = any(piece.frames for piece in pieces)
         reason = s.blindness(frame for piece in pieces for frame in piece.frames)
-        if not reason and site in r.lessons.solving and (first := _first_item(pieces)):
+        if not reason and site in r.inferred.solving and (first := _first_item(pieces)):
             self.bind(node.target, first)
             self.first_pass(node.body)
             reason = r.fault(Unfollowed("the later passes of a loop that solves are not followed"))
         elif not reason and symbolic and early:
             message = "a loop that builds the model and may end early is not followed"
             reason = replace(r.fault(Unfollowed(message)), span=self.names.file.span(early))
-        elif not reason and site in r.lessons.tangled:
+        elif not reason and site in r.inferred.tangled:
             reason = r.fault(
                 Unfollowed("the passes of this loop read what earlier ones have stored")
             )
@@ -93,7 +94,7 @@ class Loops(Branches):
         outer, alive = r.scope, t.TRUE
         try:
             for piece in pieces:
-                r.loop_sites.update(dict.fromkeys(s.loops(piece.frames), site))
+                r.loops.sites.update(dict.fromkeys(s.loops(piece.frames), site))
                 goes_on = self.one_piece(node, piece)
                 if (alive := t.both(alive, goes_on)) == t.FALSE:  # type: ignore[assignment]
                     break
@@ -173,23 +174,25 @@ class Loops(Branches):
                 variables[name] = Term(starts[name])
                 if first_pass and none_at_first:
                     variables[name] = merged(first_pass, NONE, variables[name])
-                r.carried[starts[name].name] = Carried(s.indices(r.scope), None, r.fault(error))
+                r.loops.carried[starts[name].name] = Carried(
+                    s.indices(r.scope), None, r.fault(error)
+                )
             else:
                 variables[name] = Lost(r.fault(error)) if touches_model(old) else r.computed()
         return starts
 
     def summed(self, start: n.Ref, before: Value, after: Value, frames: s.Frames) -> Value:
         """The value after the loop, of a variable that each pass may have added to."""
-        r, carried = self.r, self.r.carried[start.name]
+        r, carried = self.r, self.r.loops.carried[start.name]
         step = _step(after.expr, start) if isinstance(after, Term) else None
         if before == NONE and (step is not None or not is_scalar(after)):
-            r.lessons.tangled.add(r.site)
+            r.inferred.tangled.add(r.site)
             return r.gave_up(Unfollowed(carried.fault.message), after)
         if step is None:
             if previous := _of_pass_before(r, before, after, frames):
-                r.carried[start.name] = replace(carried, value=previous)
+                r.loops.carried[start.name] = replace(carried, value=previous)
             elif not touches_model(before, after):
-                r.carried[start.name] = replace(
+                r.loops.carried[start.name] = replace(
                     carried, value=term(r, Data(r.data(computed=True).origin, start.subs))
                 )
             if isinstance(after, Term) and start.name in free_names(after.expr):
@@ -197,9 +200,9 @@ class Loops(Branches):
             return self.last_value("this variable", after, frames, before)
         first = term(r, before)
         if (so_far := _earlier(r, frames, step)) is not None:
-            r.carried[start.name] = replace(carried, value=t.added(first, so_far))
+            r.loops.carried[start.name] = replace(carried, value=t.added(first, so_far))
         elif not t.varies(first) and not t.varies(step):
-            r.carried[start.name] = replace(
+            r.loops.carried[start.name] = replace(
                 carried, value=term(r, Data(r.data(computed=True).origin, start.subs))
             )
         return Term(
@@ -253,8 +256,8 @@ def _may_be_whole(r: Reading, expr: Expr) -> bool:
     factors, constant = t.affine(expr)
     numbers = [constant, *factors.values()]
     for part in factors:
-        if isinstance(part, n.Ref) and part.name in r.origins:
-            numbers += samples(Data(r.origins[part.name], part.subs))
+        if isinstance(part, n.Ref) and part.name in r.sources.origins:
+            numbers += samples(Data(r.sources.origins[part.name], part.subs))
         elif not (t.index_name(part) or (isinstance(part, n.Call) and part.function == "card")):
             return False
     return all(isinstance(number, int) for number in numbers)

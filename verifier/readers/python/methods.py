@@ -72,7 +72,7 @@ def unknown_method(owner: Value, name: str) -> Native:
             return found
         elif isinstance(owner, Data) and (in_place or name.startswith(("add_", "remove_"))):
             data.change(r, owner)
-            if owner.origin.site in r.lessons.changed:
+            if owner.origin.site in r.inferred.changed:
                 return NONE
         return building.unknown_call(r, name, call)
 
@@ -94,9 +94,9 @@ def _query(r: Reading, name: str, call: Arguments) -> Value | None:
     steps = (*owner.steps, *(key_of(r, x)[0] for x in call.positional))
     fields = tuple(x if isinstance(x, n.Sym) else n.ZERO for x in steps)
     question = n.Call(name, (n.Ref(owner.origin.name, fields), n.Num(len(call.positional))))
-    if question not in r.derived:
-        r.derived[question] = r.data(computed=True)
-    return data.part(r.derived[question], *(x for x in steps if not isinstance(x, n.Sym)))
+    if question not in r.sources.derived:
+        r.sources.derived[question] = r.data(computed=True)
+    return data.part(r.sources.derived[question], *(x for x in steps if not isinstance(x, n.Sym)))
 
 
 def _format(r: Reading, call: Arguments) -> Value:
@@ -126,8 +126,8 @@ def _spoiling(method: Method) -> Method:
 
 
 def _append(r: Reading, call: Arguments) -> Value:
-    r.appended = call.only()
-    tables.write(r, _table(call), None, r.appended)
+    r.symbols.appended = call.only()
+    tables.write(r, _table(call), None, r.symbols.appended)
     return NONE
 
 
@@ -319,8 +319,8 @@ def _ordered(r: Reading, members: Value) -> Expr:
         if isinstance(over, n.SetLiteral)
         else UNKNOWN
     )
-    if isinstance(over, n.Ref) and over.name in r.origins:
-        listed = known(Data(r.origins[over.name], over.subs[:-1]))
+    if isinstance(over, n.Ref) and over.name in r.sources.origins:
+        listed = known(Data(r.sources.origins[over.name], over.subs[:-1]))
         if listed is UNKNOWN:
             r.assume(f"`{r.span.text}` is read for a set of numbers in increasing order")
             return over

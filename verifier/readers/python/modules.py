@@ -83,7 +83,7 @@ class Modules:
 
     def _of_earlier_pass(self, name: str) -> Value:
         error = Unfollowed(f"`{name}` has a value only if an earlier pass of the loop has set it")
-        return Lost(self.r.fault(error)) if self.r.decisions else self.r.computed()
+        return Lost(self.r.fault(error)) if self.r.built.decisions else self.r.computed()
 
     def home(self, names: Names, name: str) -> Names:
         """Where a `global` or `nonlocal` variable lives."""

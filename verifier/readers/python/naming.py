@@ -63,8 +63,8 @@ def as_input(r: Reading, name: str, value: Value) -> Value:
         return value
     data = r.data(name, literal)
     if r.is_array(value):
-        r.arrays.add(data.origin.name)
-    return value if data.origin.site in r.lessons.changed else data
+        r.sources.arrays.add(data.origin.name)
+    return value if data.origin.site in r.inferred.changed else data
 
 
 def name_value(r: Reading, name: str, value: Value) -> None:
@@ -73,19 +73,21 @@ def name_value(r: Reading, name: str, value: Value) -> None:
             if steps and value.origin.computed and all(map(t.index_name, steps)):
                 value = Data(value.origin)
             if all(map(t.is_constant, value.steps)):
-                r.titles.setdefault(place_of(value), name)
+                r.symbols.inputs.setdefault(place_of(value), name)
         case Term(n.Ref(index, ())) | Domain(n.Ref(index, ())) if index.startswith(t.INDEX):
-            if index not in r.spellings or (r.scope[-1:] and index in s.indices(r.scope[-1:])):
-                r.spellings[index] = name
+            if index not in r.symbols.indices or (
+                r.scope[-1:] and index in s.indices(r.scope[-1:])
+            ):
+                r.symbols.indices[index] = name
         case Term(n.Ref(origin, steps)) if steps[-1:] == (LENGTH,) and all(
             map(t.is_constant, steps)
         ):
-            r.titles.setdefault(place_of(Data(r.origins[origin], steps)), name)
+            r.symbols.inputs.setdefault(place_of(Data(r.sources.origins[origin], steps)), name)
 
 
 def name_decisions(r: Reading, target: ast.expr, value: Value, before: int) -> None:
     """Name the decisions that were made since there were `before`, after what they are put in."""
-    new = list(r.decisions.values())[before:] if len(r.decisions) > before else []
+    new = list(r.built.decisions.values())[before:] if len(r.built.decisions) > before else []
     if isinstance(target, ast.Tuple) and isinstance(value, Group) and len(new) == len(target.elts):
         for decision, part in zip(new, target.elts, strict=True):
             decision.name = decision.name or syntax.target_name(part) or ""
@@ -93,7 +95,7 @@ def name_decisions(r: Reading, target: ast.expr, value: Value, before: int) -> N
         return
     holds = not isinstance(target, ast.Name)
     if holds and isinstance(value, Term) and isinstance(value.expr, n.Ref):
-        if (held := r.decisions.get(value.expr.name)) and held.frames:
+        if (held := r.built.decisions.get(value.expr.name)) and held.frames:
             new.append(held)
     single = isinstance(value, Term)
     if isinstance(value, Term) and not isinstance(value.expr, n.Ref):

@@ -10,11 +10,12 @@ from verifier.readers.python import arrays, rounding, tables, texts
 from verifier.readers.python import containers as c
 from verifier.readers.python import terms as t
 from verifier.readers.python.arrays import Array
-from verifier.readers.python.literals import samples
+from verifier.readers.python.literals import LENGTH, samples
 from verifier.readers.python.scalars import content, fixed_term, key_of, settled, term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Piece
 from verifier.readers.python.values import (
+    NONE,
     Choice,
     Data,
     Domain,
@@ -157,6 +158,36 @@ def _is_mutable(r: Reading, value: Value) -> bool:
     return r.is_blank(value.expr) or t.varies(value.expr)
 
 
+def truth(r: Reading, value: Value) -> Expr:
+    """What `if` makes of a value."""
+    if isinstance(value, Thing) and value.always_true:
+        return t.TRUE
+    match value := content(r, value):
+        case Term(n.Fold() | n.Add() | n.If() as expr) if t.varies(expr) and not r.formula:
+            raise Unfollowed("a test of whether an expression is empty is not followed")
+        case Truth(expr) | Term(expr) if t.varies(expr) and not r.formula:
+            raise Unfollowed(
+                "a decision has no value while the model is built, so it cannot steer the code",
+                "decision-in-condition",
+            )
+        case Truth(expr):
+            return expr
+        case Term(n.Sym(text)):
+            return t.truth_of(bool(text))
+        case Data(origin, steps) if any(isinstance(x, list | dict | tuple) for x in samples(value)):
+            return t.compared(">", n.Ref(origin.name, (*steps, LENGTH)), n.ZERO)
+        case Term() | Data() | External():
+            return t.compared("!=", term(r, value), n.ZERO)
+        case Choice(condition, then, otherwise):
+            first = t.both(condition, truth(r, then))
+            return t.either(first, t.both(t.opposite(condition), truth(r, otherwise)))
+        case Group() | Table() | Domain():
+            return t.compared(">", c.length(r, value), n.ZERO)
+        case Text(""):
+            raise Unfollowed("we do not know whether this string is empty")
+    return t.truth_of(value != NONE)
+
+
 def comparison(r: Reading, op: type[ast.cmpop], left: Value, right: Value) -> Expr:
     if op in (ast.In, ast.NotIn):
         found = c.contains(r, right, left)
@@ -211,7 +242,7 @@ def _identical(r: Reading, left: Value, right: Value) -> Expr:
         return t.compared("=", fixed_term(r, left), fixed_term(r, right))
     if isinstance(left, Data):
         if None in samples(left):
-            r.lessons.changed.add(left.origin.site)
+            r.inferred.changed.add(left.origin.site)
         if left.origin.computed or any(t.indices_in(step) for step in left.steps):
             if not samples(left):
                 raise Unfollowed("we do not know whether this is None")

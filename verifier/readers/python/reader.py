@@ -20,8 +20,9 @@ from verifier.readers.python.files import File, Unreadable, parsed
 from verifier.readers.python.finishing import finished, refused
 from verifier.readers.python.libraries import library_of
 from verifier.readers.python.modules import Modules
-from verifier.readers.python.scalars import truth
-from verifier.readers.python.state import RUN_HINT, Lessons, Reading, TooMuch
+from verifier.readers.python.operators import truth
+from verifier.readers.python.records import Inferred
+from verifier.readers.python.state import RUN_HINT, Reading, TooMuch
 from verifier.readers.python.statements import Statements
 from verifier.readers.python.values import External, Names, Native, Unfollowed, Value
 
@@ -38,15 +39,15 @@ def read_python(source: Source, entry: str | None = None) -> list[Model]:
         file = parsed(source)
     except Unreadable as error:
         return [refused(source.name, [error.fault])]
-    lessons, files = Lessons(), dict[Path, File | None]()
-    if not any(map(library_of, Pass(file, lessons, files).modules.imported_by(file))):
+    inferred, files = Inferred(), dict[Path, File | None]()
+    if not any(map(library_of, Pass(file, inferred, files).modules.imported_by(file))):
         return [refused(source.name, [_no_model(file)])]
     for _ in range(MOST_PASSES):
-        before, current = lessons.count(), Pass(file, lessons, files)
+        before, current = inferred.count(), Pass(file, inferred, files)
         try:
             with deep_recursion():
                 current.follow(entry)
-                if lessons.count() == before:
+                if inferred.count() == before:
                     return current.models()
         except TooMuch as error:
             return [refused(source.name, [Fault("limit", error.message, current.r.span, RUN_HINT)])]
@@ -104,36 +105,36 @@ def _exports(module: str, name: str) -> bool | None:
 class Pass:
     """The script from top to bottom, and then the functions that it leaves uncalled."""
 
-    def __init__(self, file: File, lessons: Lessons, files: dict[Path, File | None]) -> None:
-        self.file, self.r = file, Reading(lessons, at_line(file.source, 1))
+    def __init__(self, file: File, inferred: Inferred, files: dict[Path, File | None]) -> None:
+        self.file, self.r = file, Reading(inferred, at_line(file.source, 1))
         self.modules, self.calls = interpreter(self.r, files)
         self.built: list[tuple[Draft, list[Fault], list[Fault]]] = []
+        self.module = Names(file)
         self.stray: list[Fault] = []
         self.unwanted = 0  # how many of the first that were built
 
     def follow(self, entry: str | None) -> None:
         r = self.r
-        self.enter(lambda: setattr(r, "module", self.modules.run(self.file, "__main__")))
-        assert r.module is not None
-        for start in entries.uncalled(r, r.module, self.calls):
+        self.enter(lambda: setattr(self, "module", self.modules.run(self.file, "__main__")))
+        for start in entries.uncalled(r, self.module, self.calls):
             self.enter(start)
         if entry:  # the other models are still needed, to tell whose claim a comment is
             self.unwanted, self.stray = len(self.built), []
-            self.enter(entries.named(r, r.module, entry))
+            self.enter(entries.named(r, self.module, entry))
         data.learn_shapes(r)
 
     def enter(self, start: Callable[[], object]) -> None:
         r = self.r
         start()
-        for draft in r.drafts:
+        for draft in r.built.drafts:
             building.complete(draft)
-        for draft in r.drafts:
-            refusals = [x.fault for x in r.refusals if x.concerns(draft)]
-            remarks = [fault for fault, owner in r.remarks if owner in (draft, None)]
+        for draft in r.built.drafts:
+            refusals = [x.fault for x in r.diagnostics.refusals if x.concerns(draft)]
+            remarks = [fault for fault, owner in r.diagnostics.remarks if owner in (draft, None)]
             self.built.append((draft, refusals, remarks))
-        if not r.drafts:
-            self.stray += [x.fault for x in r.refusals]
-        r.drafts, r.refusals, r.remarks = [], [], []
+        if not r.built.drafts:
+            self.stray += [x.fault for x in r.diagnostics.refusals]
+        r.built.drafts, r.diagnostics.refusals, r.diagnostics.remarks = [], [], []
 
     def models(self) -> list[Model]:
         name, found = self.file.source.name, list[Model]()
@@ -171,14 +172,16 @@ class Pass:
 
     def claim(self, comment: comments.Comment, draft: Draft) -> Declaration:
         r, visible = self.r, dict[str, Value]()
-        assert r.module is not None
         for names in (*draft.helpers, *reversed(draft.names)):
             visible |= names.values
-        r.formula, r.scope, r.drafts, r.span = True, draft.scope, [], comment.span
+        r.formula, r.scope, r.built.drafts, r.span = True, draft.scope, [], comment.span
         try:
             _require_first_model(comment, draft)
+            if comment.formula is None:
+                message = f"this comment looks like a `{comment.kind}`, but does not have its form"
+                raise Unfollowed(message, fault=Fault("syntax", message, r.span, comments.FORM))
             file, node = comments.formula_at(comment.formula)
-            value = Statements(r, Names(file, r.module, visible), self.modules).value(node)
+            value = Statements(r, Names(file, self.module, visible), self.modules).value(node)
             formula = truth(r, value)
         except (SyntaxError, ValueError, Unfollowed) as error:
             fault = (

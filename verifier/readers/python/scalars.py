@@ -3,7 +3,7 @@
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
 from verifier.readers.python import terms as t
-from verifier.readers.python.literals import LENGTH, samples
+from verifier.readers.python.literals import samples
 from verifier.readers.python.state import Reading
 from verifier.readers.python.texts import pattern_of
 from verifier.readers.python.values import (
@@ -49,7 +49,7 @@ def term(r: Reading, value: Value) -> Expr:
         case Term(expr):
             return expr
         case Data(origin, steps):
-            r.numbers.append(value)
+            r.uses.numbers.append(value)
             return n.Ref(origin.name, steps, span=r.span)
         case Truth(expr) if r.formula or not t.varies(expr):
             return t.chosen(expr, n.ONE, n.ZERO)
@@ -62,12 +62,12 @@ def term(r: Reading, value: Value) -> Expr:
 
 def external_data(r: Reading, path: str) -> Data:
     """A variable of a module that we do not read."""
-    for origin in r.origins.values():
+    for origin in r.sources.origins.values():
         if origin.site == path:
             return Data(origin)
     data = r.data(computed=path.startswith(("math.", "numpy.", "sys.")))
     data.origin.site = path
-    r.titles[path, ()] = path.rpartition(".")[2]
+    r.symbols.inputs[path, ()] = path.rpartition(".")[2]
     return data
 
 
@@ -75,38 +75,6 @@ def fixed_term(r: Reading, value: Value) -> Expr:
     if t.varies(expr := term(r, value)):
         raise Unfollowed("this must be known from the data, but it holds a decision", "nonlinear")
     return expr
-
-
-def truth(r: Reading, value: Value) -> Expr:
-    """What `if` makes of a value."""
-    from verifier.readers.python.containers import length
-
-    if isinstance(value, Thing) and value.always_true:
-        return t.TRUE
-    match value := content(r, value):
-        case Term(n.Fold() | n.Add() | n.If() as expr) if t.varies(expr) and not r.formula:
-            raise Unfollowed("a test of whether an expression is empty is not followed")
-        case Truth(expr) | Term(expr) if t.varies(expr) and not r.formula:
-            raise Unfollowed(
-                "a decision has no value while the model is built, so it cannot steer the code",
-                "decision-in-condition",
-            )
-        case Truth(expr):
-            return expr
-        case Term(n.Sym(text)):
-            return t.truth_of(bool(text))
-        case Data(origin, steps) if any(isinstance(x, list | dict | tuple) for x in samples(value)):
-            return t.compared(">", n.Ref(origin.name, (*steps, LENGTH)), n.ZERO)
-        case Term() | Data() | External():
-            return t.compared("!=", term(r, value), n.ZERO)
-        case Choice(condition, then, otherwise):
-            first = t.both(condition, truth(r, then))
-            return t.either(first, t.both(t.opposite(condition), truth(r, otherwise)))
-        case Group() | Table() | Domain():
-            return t.compared(">", length(r, value), n.ZERO)
-        case Text(""):
-            raise Unfollowed("we do not know whether this string is empty")
-    return t.truth_of(value != NONE)
 
 
 def key_of(r: Reading, value: Value) -> tuple[Expr, ...]:
@@ -122,11 +90,11 @@ def key_of(r: Reading, value: Value) -> tuple[Expr, ...]:
         case Data(origin, steps) if isinstance(first := next(iter(samples(value)), 0), tuple):
             parts = tuple(Data(origin, (*steps, n.Num(at))) for at in range(len(first)))
             return key_of(r, Group(parts))
-        case Term(n.Ref(name)) if name in r.decisions:
+        case Term(n.Ref(name)) if name in r.built.decisions:
             raise Unfollowed("a variable as a key or a subscript is not followed")
     expr = fixed_term(r, value)
-    for name in t.indices_in(expr) & r.members.keys():
-        r.keyed.add(r.members[name])
+    for name in t.indices_in(expr) & r.uses.members.keys():
+        r.uses.keyed.add(r.uses.members[name])
     return (expr,)
 
 

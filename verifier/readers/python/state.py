@@ -1,10 +1,8 @@
-"""All that one pass over a file keeps track of."""
+"""The state of one pass over a file."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from verifier.model import nodes as n
 from verifier.model.codes import Code, Severity
@@ -12,7 +10,18 @@ from verifier.model.nodes import Expr, Fault
 from verifier.model.source import Span
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
-from verifier.readers.python.draft import Decision, Draft, Row
+from verifier.readers.python.draft import Draft, Row
+from verifier.readers.python.records import (
+    Built,
+    Carried,
+    Diagnostics,
+    Inferred,
+    LoopState,
+    Refusal,
+    Sources,
+    SymbolTable,
+    Uses,
+)
 from verifier.readers.python.scopes import Frame, Frames, Guard, Loop, decided, references
 from verifier.readers.python.values import (
     UNKNOWN,
@@ -21,7 +30,6 @@ from verifier.readers.python.values import (
     Lost,
     Names,
     Origin,
-    Table,
     Unfollowed,
     Value,
     merged,
@@ -35,106 +43,26 @@ MOST_PARTS = 200_000  # of one expression
 MOST_CALLS = 40  # that are under way at once
 MOST_UNROLLED = 2_000  # items of a list that are followed one by one
 
-# Some data, by the site of its origin and its subscripts. None stands for one that is not constant.
-Place = tuple[str, tuple[Expr | None, ...]]
-Usage = Literal["looped", "measured", "numbered", "mapping", "distinct", "record"]
-
 
 class TooMuch(Exception):
     def __init__(self, message: str) -> None:
         self.message = message
 
 
-@dataclass
-class Lessons:
-    """What one pass finds out too late. The file is read again until nothing is added."""
-
-    lists: set[Place] = field(default_factory=set)  # looped over by position
-    wrapping: set[Place] = field(default_factory=set)  # taken for lists, by a negative subscript
-    sets: set[Place] = field(default_factory=set)  # whose length is their number of members
-    numbers: set[Place] = field(default_factory=set)  # that are single numbers
-    widths: dict[Place, int] = field(default_factory=dict)
-    changed: set[str] = field(default_factory=set)  # the sites of literals that are no inputs
-    tangled: set[str] = field(default_factory=set)  # loops whose passes depend on each other
-    mutable: set[str] = field(default_factory=set)  # libraries whose parameters the code changes
-    solving: set[str] = field(default_factory=set)  # loops that solve a model from outside them
-
-    def count(self) -> int:
-        return sum(map(len, vars(self).values()))
-
-
-@dataclass(frozen=True)
-class Declared:
-    """What the code says of an input, as Pyomo's `Param` and `Set` do."""
-
-    frames: Frames = ()
-    conditions: tuple[n.Condition, ...] = ()
-    default: Expr | None = None
-
-
-@dataclass(frozen=True)
-class Carried:
-    """The value of a variable at the start of a pass. Without a `value`, we cannot state it."""
-
-    indices: tuple[str, ...]
-    value: Expr | None
-    fault: Fault
-    reported: bool = False
-
-
-@dataclass(frozen=True)
-class Refusal:
-    """One without an `owner` counts for all models, but for those that were solved before."""
-
-    fault: Fault
-    owner: Draft | None
-    too_late_for: tuple[Draft, ...]
-
-    def concerns(self, draft: Draft) -> bool:
-        return self.owner in (draft, None) and draft not in self.too_late_for
-
-
 class Reading:
+    """The place that the interpreter has reached, and the records that it fills."""
+
     call: Callable[[Value, Arguments], Value]
 
-    def __init__(self, lessons: Lessons, span: Span) -> None:
-        self.lessons, self.span = lessons, span
+    def __init__(self, inferred: Inferred, span: Span) -> None:
+        self.span = span
         self.scope: Frames = ()
         self.calls: list[tuple[tuple[str, str], Names]] = []  # by function and class
-        self.drafts: list[Draft] = []
-        self.decisions: dict[str, Decision] = {}
-        self.origins: dict[str, Origin] = {}
-        self.carried: dict[str, Carried] = {}
-        self.mutables: dict[str, tuple[Draft, Table]] = {}  # by their stand-ins in `carried`
-        self.checks: list[Row] = []
-        self.premises: list[Row] = []  # of our reading, each with its wording as the label
-        self.refusals: list[Refusal] = []
-        self.remarks: list[tuple[Fault, Draft | None]] = []
-        self.spellings: dict[str, str] = {}  # of indices
-        self.titles: dict[Place, str] = {}  # of data
-        self.declared: dict[Place, Declared] = {}
-        self.usage: dict[Place, set[Usage]] = {}
-        self.members: dict[str, tuple[Place, int]] = {}  # the indices that run over data
-        self.keyed: set[tuple[Place, int]] = set()  # the components that serve as subscripts
-        self.set_widths: dict[Place, int] = {}
-        self.loop_sites: dict[Loop, str] = {}
-        self.numbers: list[Data] = []  # used as single numbers
-        self.asked: set[Place] = set()  # where that was in doubt
-        self.in_settings: set[Place] = set()  # in arithmetic that may be on whole arrays
-        self.counts: set[Place] = set()  # of those, what also gives the size of the family
-        self.arrays: set[str] = set()
-        self.array_values: list[Value] = []
-        self.appended: Value = Value()  # the latest item, to name its variables after the list
-        self.module: Names | None = None
-        self.declared_whole: set[Place] = set()  # that `int` is applied to
         self.formula = False  # a claim is being read, in which decisions have values
-        self.decision_names: dict[str, str] = {}
-        self.widened: set[Place] = set()
-        self.derived: dict[Expr, Data] = {}  # of arithmetic on whole arrays, and of queries
-        self.persistent: dict[Value, Draft] = {}  # the solvers that hold a model
-        self.steps = 0
-        self._count = 0
-        self._sites: Counter[str] = Counter()
+        self.inferred, self.uses, self.sources = inferred, Uses(), Sources()
+        self.built, self.loops = Built(), LoopState()
+        self.symbols, self.diagnostics = SymbolTable(), Diagnostics()
+        self._steps = self._count = 0
 
     def fresh(self, role: str) -> str:
         self._count += 1
@@ -142,15 +70,15 @@ class Reading:
 
     def index(self, like: str = "") -> str:
         name = self.fresh(t.INDEX)
-        if like in self.spellings:
-            self.spellings[name] = self.spellings[like]
-        if like in self.members:
-            self.members[name] = self.members[like]
+        if like in self.symbols.indices:
+            self.symbols.indices[name] = self.symbols.indices[like]
+        if like in self.uses.members:
+            self.uses.members[name] = self.uses.members[like]
         return name
 
     def step(self, count: int = 1) -> None:
-        self.steps += count
-        if self.steps > MOST_STEPS:
+        self._steps += count
+        if self._steps > MOST_STEPS:
             raise TooMuch(f"following the code takes more than the limit of {MOST_STEPS:,} steps")
 
     @property
@@ -176,12 +104,12 @@ class Reading:
 
     def data(self, title: str = "", literal: Any = UNKNOWN, computed: bool = False) -> Data:
         site = f"{self.site}:{title}"
-        self._sites[site] += 1
-        site += f":{self._sites[site]}"
+        self.sources.sites[site] += 1
+        site += f":{self.sources.sites[site]}"
         origin = Origin(self.fresh(t.SOURCE), site, self.span, literal, computed)
-        self.origins[origin.name] = origin
+        self.sources.origins[origin.name] = origin
         if title:
-            self.titles[site, ()] = title
+            self.symbols.inputs[site, ()] = title
         return Data(origin)
 
     def computed(self, free: bool = False) -> Data:
@@ -202,18 +130,22 @@ class Reading:
     @property
     def current(self) -> Draft | None:
         """The model that is being built."""
-        return self.drafts[-1] if self.drafts and not self.drafts[-1].solved_at else None
+        return (
+            self.built.drafts[-1]
+            if self.built.drafts and not self.built.drafts[-1].solved_at
+            else None
+        )
 
     @property
     def reporting(self) -> bool:
         """Whether every model so far has been solved."""
-        return bool(self.drafts) and all(draft.solved_at for draft in self.drafts)
+        return bool(self.built.drafts) and all(draft.solved_at for draft in self.built.drafts)
 
     def refuse(self, error: Unfollowed, draft: Draft | None = None) -> Lost:
         """A model is read up to its first solve call, so what comes later is only listed."""
         fault = self.fault(error)
-        solved = tuple(x for x in self.drafts if x.is_past_solving(self.scope))
-        self.refusals.append(Refusal(fault, draft, solved))
+        solved = tuple(x for x in self.built.drafts if x.is_past_solving(self.scope))
+        self.diagnostics.refusals.append(Refusal(fault, draft, solved))
         for each in solved:
             if each is draft or (draft is None and self.reporting):
                 each.unread.append(self.span)
@@ -223,14 +155,16 @@ class Reading:
         self, code: Code, message: str, hint: str = "", severity: Severity = "warning"
     ) -> None:
         if not self.reporting:
-            self.remarks.append((Fault(code, message, self.span, hint, severity), self.current))
+            self.diagnostics.remarks.append(
+                (Fault(code, message, self.span, hint, severity), self.current)
+            )
 
     def assume(self, message: str, hint: str = "") -> None:
         self.remark("assumed", message, hint, "note")
 
     def presume(self, condition: Expr, wording: str) -> None:
         """The code is read for data that meets the condition. The file's own data has to."""
-        self.premises.append(Row(self.scope, condition, self.span, wording))
+        self.built.preconditions.append(Row(self.scope, condition, self.span, wording))
 
     def each_way(self, value: Value, act: Callable[[Value], Value]) -> Value:
         """Act on each alternative of a value, under its condition."""
@@ -256,7 +190,7 @@ class Reading:
     def stale(self, expr: Expr, fault: Fault) -> Expr:
         """A stand-in for the value, so that the fault is reported only if it reaches the model."""
         name, used = self.fresh(t.CARRIED), tuple(sorted(t.indices_in(expr)))
-        self.carried[name] = Carried(used, expr, fault, reported=True)
+        self.loops.carried[name] = Carried(used, expr, fault, reported=True)
         return n.Ref(name, tuple(map(n.Ref, used))) if not t.varies(expr) else expr
 
     def is_blank(self, expr: Expr) -> bool:
@@ -271,8 +205,8 @@ class Reading:
     def is_array(self, value: Value) -> bool:
         """Whether numpy made the value, so that operators work on each of its items."""
         if isinstance(value, Data):
-            return value.origin.name in self.arrays
-        return any(value is array for array in self.array_values)
+            return value.origin.name in self.sources.arrays
+        return any(value is array for array in self.sources.array_values)
 
     def loop(self, over: Expr, width: int = 1) -> Loop:
         return Loop(tuple(self.index() for _ in range(width)), over)

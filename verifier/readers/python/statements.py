@@ -66,9 +66,9 @@ class Statements(Loops):
             ):
                 self.store(name, self.in_place(name, self.value(call)))
             case ast.Expr(ast.Call(ast.Attribute(owner, "append"), [_]) as call):
-                before = len(r.decisions)
+                before = len(r.built.decisions)
                 found = self.value(call)
-                naming.name_decisions(r, ast.Subscript(owner, owner), r.appended, before)
+                naming.name_decisions(r, ast.Subscript(owner, owner), r.symbols.appended, before)
             case ast.Expr(
                 ast.Call(ast.Attribute(ast.Subscript() | ast.Attribute() as owner, method))
             ) if method in syntax.IN_PLACE and isinstance(self.value(owner), Term):
@@ -139,7 +139,7 @@ class Statements(Loops):
     def require(self, condition: Expr | Lost) -> None:
         r = self.r
         if not (isinstance(condition, Lost) or r.reporting or s.blindness(r.scope)):
-            r.checks.append(Row(r.scope, condition, r.span))
+            r.built.checks.append(Row(r.scope, condition, r.span))
 
     def decorated(self, node: ast.FunctionDef) -> Value:
         found: Value = self.function(node)
@@ -153,9 +153,11 @@ class Statements(Loops):
         return found
 
     def assignment(self, targets: Sequence[ast.expr], node: ast.expr) -> None:
-        before, rows = len(self.r.decisions), sum(len(x.rows) for x in self.r.drafts)
+        before, rows = len(self.r.built.decisions), sum(len(x.rows) for x in self.r.built.drafts)
         value = self.value(node)
-        if isinstance(node, ast.GeneratorExp) and rows != sum(len(x.rows) for x in self.r.drafts):
+        if isinstance(node, ast.GeneratorExp) and rows != sum(
+            len(x.rows) for x in self.r.built.drafts
+        ):
             raise Unfollowed("a generator adds rows only when something goes through it")
         if isinstance(value, Term) and isinstance(node, ast.Name | ast.Subscript | ast.Attribute):
             self.shared.append(value.expr)

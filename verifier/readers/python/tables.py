@@ -91,7 +91,7 @@ def write(r: Reading, table: Table, key: Key | None, value: Value, adds: bool = 
         own_cell = key is not None and set(s.references(frames)) <= set(key)
         for scope, read in store.reads:
             if running[0] in scope and not (own_cell and read == key) and _may_meet(read, key):
-                r.lessons.tangled.add(r.loop_sites.get(running[0], ""))
+                r.inferred.tangled.add(r.loops.sites.get(running[0], ""))
     store.entries.append(Entry(frames, key, value, adds, table.view))
 
 
@@ -181,8 +181,8 @@ def _positions(r: Reading, item: Write) -> tuple[Expr, Expr]:
             if name in item.running:
                 return place, t.collected(item.running[name], n.Neg(first), n.ONE)
             return place, count_of(item.frames)
-    for name in set(s.indices(item.frames)) & r.members.keys():
-        r.lessons.lists.add(r.members[name][0])
+    for name in set(s.indices(item.frames)) & r.uses.members.keys():
+        r.inferred.lists.add(r.uses.members[name][0])
     raise Unfollowed("the position of an item in this list depends on the data")
 
 
@@ -230,11 +230,11 @@ def differs(ours: Key | None, key: Key) -> bool:
 
 def learn_width(r: Reading, expr: Expr, width: int) -> None:
     """What was taken for a single member of some data is a tuple."""
-    if (name := t.index_name(expr)) in r.members and width > 1:
-        shape = r.members[name][0]
-        if shape not in r.lessons.widths:
-            r.lessons.widths[shape] = width
-            r.widened.add(shape)
+    if (name := t.index_name(expr)) in r.uses.members and width > 1:
+        shape = r.uses.members[name][0]
+        if shape not in r.inferred.widths:
+            r.inferred.widths[shape] = width
+            r.uses.widened.add(shape)
 
 
 def _learn_width(r: Reading, ours: Key, key: Key) -> bool:
@@ -247,10 +247,10 @@ def _learn_width(r: Reading, ours: Key, key: Key) -> bool:
 
 
 def is_of_unknown_data(r: Reading, part: Expr) -> bool:
-    if (name := t.index_name(part)) in r.members:
-        site = r.members[name][0][0]
-        return any(x.site == site and x.literal is UNKNOWN for x in r.origins.values())
-    origin = r.origins.get(part.name) if isinstance(part, n.Ref) else None
+    if (name := t.index_name(part)) in r.uses.members:
+        site = r.uses.members[name][0][0]
+        return any(x.site == site and x.literal is UNKNOWN for x in r.sources.origins.values())
+    origin = r.sources.origins.get(part.name) if isinstance(part, n.Ref) else None
     return origin is not None and origin.literal is UNKNOWN
 
 
@@ -283,8 +283,8 @@ def _match(r: Reading, item: Write, key: Key, contested: bool) -> tuple[Expr, Va
 
 def by_position(r: Reading, ours: Expr, wanted: Expr) -> list[s.Equation]:
     """Keys that are the items of one list are equal where their positions are."""
-    if isinstance(ours, n.Ref) and ours.name in r.origins and t.indices_in(ours):
-        column = [leaf for _, leaf in matches(r.origins[ours.name].literal, ours.subs)]
+    if isinstance(ours, n.Ref) and ours.name in r.sources.origins and t.indices_in(ours):
+        column = [leaf for _, leaf in matches(r.sources.origins[ours.name].literal, ours.subs)]
         if len(set(map(repr, column))) < len(column):
             raise Unfollowed("the keys of this dict come from a list that has some of them twice")
         if (
@@ -306,8 +306,8 @@ def _last_of(r: Reading, frames: Frames, rest: list[Loop], item: Write, value: V
     columns = [part for part in item.key or () if isinstance(part, n.Ref)]
     if names <= {name for part in columns for name in t.indices_in(part)}:
         for part in columns:
-            if part.name in r.origins:  # free values would not keep its items apart
-                r.origins[part.name].computed = True
+            if part.name in r.sources.origins:  # free values would not keep its items apart
+                r.sources.origins[part.name].computed = True
         return Term(s.total(frames, term(r, value)))
     tied = any(names & t.indices_in(x) for x in (s.conditions(frames), *(f.over for f in rest)))
     runs = {loop.names[0]: loop.run[1] for loop in rest if loop.run}

@@ -117,11 +117,13 @@ def _item_by_item(r: Reading, expr: Expr, key: tables.Key, axes: list[Value]) ->
             return t.chosen(condition, *(_item_by_item(r, x, key, axes) for x in (then, otherwise)))
         case n.Add() | n.Neg() | n.Binary() | n.Call("abs" | "floor" | "ceil"):
             return map_children(expr, lambda operand: _item_by_item(r, operand, key, axes))
-        case n.Ref(name, steps) if name in r.origins and all(isinstance(x, n.Sym) for x in steps):
-            operand = Data(r.origins[name], steps)
-            r.in_settings.add(data.shape_of(operand))
+        case n.Ref(name, steps) if name in r.sources.origins and all(
+            isinstance(x, n.Sym) for x in steps
+        ):
+            operand = Data(r.sources.origins[name], steps)
+            r.uses.in_settings.add(data.shape_of(operand))
             if operand in axes:
-                r.counts.add(data.shape_of(operand))
+                r.uses.counts.add(data.shape_of(operand))
             elif not data.is_single(r, operand):
                 return term(r, per_key(r, operand, key, axes) or NONE)
     return expr

@@ -7,7 +7,7 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.building.objects import Inert, ModelObject
 from verifier.readers.python.building.solving import mark_solved
-from verifier.readers.python.libraries.library import Library
+from verifier.readers.python.library import Library
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     Data,
@@ -44,8 +44,10 @@ def unknown_call(r: Reading, name: str, call: Arguments) -> Value:
     """A call of code that we do not see. It may do anything to what it is given."""
     models = [x for x in call.all if isinstance(x, ModelObject)]
     if name == "set_instance" and models:
-        r.persistent[call.this] = models[0].draft
-    if name == "solve" and (draft := models[0].draft if models else r.persistent.get(call.this)):
+        r.built.persistent[call.this] = models[0].draft
+    if name == "solve" and (
+        draft := models[0].draft if models else r.built.persistent.get(call.this)
+    ):
         mark_solved(r, draft)
         return Inert()
     error = Unfollowed(f"`{name}` is given a part of the model, and we cannot follow what it does")

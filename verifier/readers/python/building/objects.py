@@ -8,7 +8,7 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Draft
-from verifier.readers.python.libraries.library import Library
+from verifier.readers.python.library import Library
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     NONE,
@@ -152,8 +152,8 @@ def or_refused(r: Reading, call: Arguments, act: Callable[[], Value]) -> Value:
 
 def owner_of(r: Reading, expression: Term) -> Draft | None:
     """None for PuLP, whose variables may go into any model."""
-    names = free_names(expression.expr) & r.decisions.keys()
-    return r.decisions[min(names)].owner if names else r.current
+    names = free_names(expression.expr) & r.built.decisions.keys()
+    return r.built.decisions[min(names)].owner if names else r.current
 
 
 def new_draft(r: Reading, library: Library) -> Draft:
@@ -161,7 +161,7 @@ def new_draft(r: Reading, library: Library) -> Draft:
         name for called, _ in reversed(r.calls) for name in called if name and name != "__init__"
     ]
     scopes = [names for _, names in reversed(r.calls)]
-    r.drafts.append(draft := Draft(library, r.scope, r.span, labels, scopes))
+    r.built.drafts.append(draft := Draft(library, r.scope, r.span, labels, scopes))
     return draft
 
 

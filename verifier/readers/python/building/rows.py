@@ -103,7 +103,7 @@ def set_objective(
 
 
 def with_costs(r: Reading, draft: Draft) -> list[Decision]:
-    return [x for x in r.decisions.values() if x.owner is draft and x.has_cost]
+    return [x for x in r.built.decisions.values() if x.owner is draft and x.has_cost]
 
 
 def _extends(new: Expr, old: Expr) -> bool:

@@ -35,10 +35,10 @@ def mark_solved(r: Reading, draft: Draft) -> None:
         return
     frames = s.beyond(r.scope, draft.scope)
     loops = [frame for frame in frames if _loop_site(r, frame) or isinstance(frame, s.Loop)]
-    r.lessons.solving.update(filter(None, (_loop_site(r, loop) for loop in loops)))
+    r.inferred.solving.update(filter(None, (_loop_site(r, loop) for loop in loops)))
     changed = [
         *(row.frames for row in draft.rows),
-        *(x.frames for d in r.decisions.values() for x in d.changes),
+        *(x.frames for d in r.built.decisions.values() for x in d.changes),
     ]
     if loops and any(loops[0] in each for each in changed):
         message = "this loop changes the model and solves it, and we do not know its first pass"
@@ -51,7 +51,9 @@ def mark_solved(r: Reading, draft: Draft) -> None:
 @contextmanager
 def other_branch(r: Reading, of: s.Guard) -> Iterator[None]:
     """What was solved only in the branch under this guard is not solved in the other one."""
-    solved = [(x, x.solved_at, x.solved_if) for x in r.drafts if x.solved_at and of in x.solved_if]
+    solved = [
+        (x, x.solved_at, x.solved_if) for x in r.built.drafts if x.solved_at and of in x.solved_if
+    ]
     for draft, _, _ in solved:
         draft.solved_at, draft.on_solve = None, list(draft.done_at_solve)
     yield
@@ -65,7 +67,7 @@ def other_branch(r: Reading, of: s.Guard) -> Iterator[None]:
 
 def _loop_site(r: Reading, frame: s.Frame) -> str:
     if isinstance(frame, s.Loop):
-        return r.loop_sites.get(frame, "")
+        return r.loops.sites.get(frame, "")
     return frame.loop_site if isinstance(frame, s.Blind) else ""
 
 

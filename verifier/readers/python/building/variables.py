@@ -11,7 +11,7 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.building.objects import Inert, draft_of, frames_in, owner_of
 from verifier.readers.python.draft import Change, Decision, Draft, Setting
-from verifier.readers.python.libraries.library import Library
+from verifier.readers.python.library import Library
 from verifier.readers.python.scalars import fixed_term, term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
@@ -62,10 +62,10 @@ def new_variable(
     name = r.fresh(t.DECISION)
     settings: dict[Setting, Expr] = {"lower": lower, "upper": upper, "cost": cost}
     by_default = lower_by_default and kind != "binary"
-    r.decisions[name] = Decision(
+    r.built.decisions[name] = Decision(
         library, draft, r.scope, r.span, label, kind != "continuous", settings, by_default
     )
-    r.decisions[name].binary = kind == "binary" and draft is not None
+    r.built.decisions[name].binary = kind == "binary" and draft is not None
     return Term(n.Ref(name, s.references(r.scope)))
 
 
@@ -82,9 +82,9 @@ def _tighter(op: str, given: Expr, end: Expr) -> Expr:
 
 def variable_of(r: Reading, value: Value) -> tuple[Decision, n.Ref]:
     expr = term(r, value)
-    if not isinstance(expr, n.Ref) or expr.name not in r.decisions:
+    if not isinstance(expr, n.Ref) or expr.name not in r.built.decisions:
         raise Unfollowed("a single variable is needed here")
-    return r.decisions[expr.name], expr
+    return r.built.decisions[expr.name], expr
 
 
 def change(r: Reading, variable: Value, setting: Setting, value: Expr) -> None:
@@ -129,7 +129,7 @@ def change(r: Reading, variable: Value, setting: Setting, value: Expr) -> None:
 def _solved_with(r: Reading, variable: str) -> tuple[Draft, ...]:
     return tuple(
         draft
-        for draft in r.drafts
+        for draft in r.built.drafts
         if draft.solved_at
         and any(
             row and variable in free_names(row.formula) for row in (*draft.rows, draft.objective)
@@ -140,7 +140,7 @@ def _solved_with(r: Reading, variable: str) -> tuple[Draft, ...]:
 def set_start(r: Reading, call: Arguments) -> Value:
     """A starting value matters only if the variable is then fixed at it."""
     if isinstance(call.this, Term) and isinstance(ref := call.this.expr, n.Ref) and call.positional:
-        r.decisions[ref.name].start = (r.scope, ref, call.positional[0])
+        r.built.decisions[ref.name].start = (r.scope, ref, call.positional[0])
     elif isinstance(call.this, Term) and not isinstance(call.this.expr, n.Ref | n.If):
         raise Unfollowed("an expression that the model may hold is given another value")
     return NONE
@@ -170,8 +170,8 @@ def setter(setting: Setting, default: Expr = n.ZERO) -> Callable[[Reading, Argum
 
 def _library_of(r: Reading, value: Term) -> tuple[Library, bool]:
     """The library of an expression, and whether its variables have values yet."""
-    decision = r.decisions[min(free_names(value.expr) & r.decisions.keys())]
-    owners = [decision.owner] if decision.owner else r.drafts
+    decision = r.built.decisions[min(free_names(value.expr) & r.built.decisions.keys())]
+    owners = [decision.owner] if decision.owner else r.built.drafts
     return decision.library, any(draft.solved_at for draft in owners)
 
 
@@ -245,7 +245,7 @@ def all_variables(r: Reading, call: Arguments) -> Value:
     draft, found = draft_of(call), []
     if draft.solved_at:
         return Inert()
-    for name, decision in r.decisions.items():
+    for name, decision in r.built.decisions.items():
         if decision.owner is draft:
             frames = s.beyond(decision.frames, draft.scope)
             if set(s.loops(frames)) & set(r.scope) or s.blindness(frames):

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from verifier.readers.python.libraries.library import Library
+from verifier.readers.python.library import Library
 
 # The table of each package. A table is imported when a file uses its package.
 _TABLES = {

@@ -12,7 +12,7 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.arrays import Array
 from verifier.readers.python.draft import Draft
-from verifier.readers.python.libraries.library import Handler, Library
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.literals import known, samples
 from verifier.readers.python.scalars import content, fixed_term, term
 from verifier.readers.python.state import Reading

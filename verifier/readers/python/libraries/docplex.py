@@ -9,8 +9,8 @@ from verifier.readers.python import functions, tables
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Handler, Library
 from verifier.readers.python.libraries.settings import per_key_or_default
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.scalars import term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key

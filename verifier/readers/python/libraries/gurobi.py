@@ -12,8 +12,8 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.draft import Draft, Row
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Handler, Library
 from verifier.readers.python.libraries.settings import per_key_or_default
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.literals import known
 from verifier.readers.python.scalars import content, fixed_term, term
 from verifier.readers.python.state import Reading

@@ -7,8 +7,8 @@ from verifier.readers.python import functions, tables
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Library
-from verifier.readers.python.scalars import truth
+from verifier.readers.python.library import Library
+from verifier.readers.python.operators import truth
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Piece
 from verifier.readers.python.values import (

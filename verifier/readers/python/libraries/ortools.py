@@ -12,7 +12,7 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Draft, Row
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Handler, Library
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.scalars import fixed_term, term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (

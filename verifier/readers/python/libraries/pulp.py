@@ -8,7 +8,7 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Handler, Library
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.literals import known
 from verifier.readers.python.scalars import term
 from verifier.readers.python.state import Reading

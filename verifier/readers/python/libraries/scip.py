@@ -7,7 +7,7 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Setting
 from verifier.readers.python.libraries import common, gurobi
-from verifier.readers.python.libraries.library import Handler, Library
+from verifier.readers.python.library import Handler, Library
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     NONE,

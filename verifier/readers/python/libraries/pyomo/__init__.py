@@ -6,7 +6,6 @@ from verifier.readers.python import building as b
 from verifier.readers.python import functions
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.libraries import common
-from verifier.readers.python.libraries.library import Library
 from verifier.readers.python.libraries.pyomo.formulas import (
     inequality,
     linear,
@@ -34,6 +33,7 @@ from verifier.readers.python.libraries.pyomo.variables import (
     set_fixed,
     variable,
 )
+from verifier.readers.python.library import Library
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     Native,

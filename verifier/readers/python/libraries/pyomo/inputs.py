@@ -15,8 +15,10 @@ from verifier.readers.python.libraries.pyomo.rules import for_all_keys, setting_
 from verifier.readers.python.libraries.pyomo.variables import Numbers
 from verifier.readers.python.literals import known, samples
 from verifier.readers.python.naming import as_input
-from verifier.readers.python.scalars import content, fixed_term, truth
-from verifier.readers.python.state import Declared, Reading
+from verifier.readers.python.operators import truth
+from verifier.readers.python.records import Declared
+from verifier.readers.python.scalars import content, fixed_term
+from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key
 from verifier.readers.python.values import (
     NO,
@@ -41,8 +43,8 @@ def _source(r: Reading, name: str, given: Value | None) -> Value:
         else given
     )
     if isinstance(found, Data) and name and all(map(t.is_constant, found.steps)):
-        if data.place_of(found) not in r.declared:
-            r.titles[data.place_of(found)] = name
+        if data.place_of(found) not in r.sources.declared:
+            r.symbols.inputs[data.place_of(found)] = name
     return found
 
 
@@ -63,7 +65,7 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
         default = setting_for(r, block, given.given("default"), key)
         if isinstance(source, Data) and not same_for_all:
             place = data.place_of(source)
-            if place in r.declared or not all(map(t.is_constant, source.steps)):
+            if place in r.sources.declared or not all(map(t.is_constant, source.steps)):
                 if default:
                     raise Unfollowed("one table gives two parameters, of which one has a default")
             else:
@@ -71,7 +73,7 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
                 if isinstance(domain, Domain):
                     conditions = (n.Condition("in", domain.over),)
                 fallback = fixed_term(r, default) if default else None
-                r.declared[place] = Declared(s.beyond(r.scope, outer), conditions, fallback)
+                r.sources.declared[place] = Declared(s.beyond(r.scope, outer), conditions, fallback)
             return data.part(source, *key)
         if isinstance(source, Table) and key:
             return tables.look_up(r, source, key, default)
@@ -85,7 +87,7 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
         with r.inside(*frames):
             if not given.given("default") and not data.covers(r, source, frames, key):
                 found.sparse = source
-    if r.lessons.mutable and given.get("mutable", NO) != NO and not s.loops(r.scope):
+    if r.inferred.mutable and given.get("mutable", NO) != NO and not s.loops(r.scope):
         return _changeable(r, block, found)
     return found
 
@@ -119,7 +121,7 @@ def set_component(r: Reading, block: Block, name: str, call: Arguments) -> Value
                     (n.Condition("subset", universe.over),) if isinstance(universe, Domain) else ()
                 )
                 frames = s.beyond(r.scope, outer) if value != source else ()
-                r.declared.setdefault(data.place_of(source), Declared(frames, conditions))
+                r.sources.declared.setdefault(data.place_of(source), Declared(frames, conditions))
         else:
             value = setting_for(r, block, source, key) or NONE
         members = members_of(r, value)
@@ -149,7 +151,7 @@ def _last_member(r: Reading, first: n.Expr, end: n.Expr) -> n.Expr:
     if any(_shows_a_fraction(r, node) for node in walk(width)):
         return t.collected(first, n.Call("floor", (width,)))
     terms = (_as_data(r, part) for part in t.affine(width)[0])
-    r.declared_whole.update(data.shape_of(each) for each in terms if each)
+    r.uses.whole.update(data.shape_of(each) for each in terms if each)
     return end
 
 
@@ -162,6 +164,6 @@ def _shows_a_fraction(r: Reading, node: n.Node) -> bool:
 
 
 def _as_data(r: Reading, node: n.Node) -> Data | None:
-    if isinstance(node, n.Ref) and node.name in r.origins:
-        return Data(r.origins[node.name], node.subs)
+    if isinstance(node, n.Ref) and node.name in r.sources.origins:
+        return Data(r.sources.origins[node.name], node.subs)
     return None

@@ -320,7 +320,7 @@ class Block(b.ModelObject):
                 raise Unfollowed(
                     "this component is not followed", fault=getattr(value, "fault", None)
                 )
-            if kind == "Param" and (name in self.root.read or r.lessons.mutable):
+            if kind == "Param" and (name in self.root.read or r.inferred.mutable):
                 if mutables.assign(r, tables.look_up(r, self.parts, (n.Sym(name),)), value):
                     return NONE
             if kind not in ("", "data") and (kind != "Param" or name in self.root.read):
@@ -359,14 +359,14 @@ class Block(b.ModelObject):
                 )
                 if isinstance(old, Statement):
                     old.withdraw()
-        before = len(r.decisions)
+        before = len(r.built.decisions)
         named = {
             key: x
             for key, x in value.arguments.named.items()
             if key not in ("doc", "name", "units", "ordered")
         }
         value.built = value.build(r, self, name, replace(value.arguments, named=named))
-        for decision in list(r.decisions.values())[before:]:
+        for decision in list(r.built.decisions.values())[before:]:
             decision.name, decision.named_for_good = decision.name or name, True
         self.kinds[name] = (value.kind, r.span.line)
         tables.write(r, self.parts, (n.Sym(name),), value.built)

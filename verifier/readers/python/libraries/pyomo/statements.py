@@ -8,7 +8,8 @@ from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Row
 from verifier.readers.python.libraries.pyomo.objects import SENSES, Block, Statement
 from verifier.readers.python.libraries.pyomo.rules import for_all_keys, setting_for
-from verifier.readers.python.scalars import key_of, term, truth
+from verifier.readers.python.operators import truth
+from verifier.readers.python.scalars import key_of, term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key
 from verifier.readers.python.values import (
@@ -125,7 +126,9 @@ def build_check(r: Reading, block: Block, name: str, call: Arguments) -> Value:
     rule = Arguments(named=call.named).bind("rule")["rule"]
 
     def make(key: Key) -> Value:
-        r.checks.append(Row(r.scope, truth(r, setting_for(r, block, rule, key) or NONE), r.span))
+        r.built.checks.append(
+            Row(r.scope, truth(r, setting_for(r, block, rule, key) or NONE), r.span)
+        )
         return NONE
 
     block.when_built(r, lambda: for_all_keys(r, block, "BuildCheck", call.positional, make))

@@ -9,10 +9,11 @@ from verifier.readers.python import containers as c
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Setting
-from verifier.readers.python.libraries.library import Handler
 from verifier.readers.python.libraries.pyomo.objects import Block, Component
 from verifier.readers.python.libraries.pyomo.rules import for_all_keys, setting_for
-from verifier.readers.python.scalars import fixed_term, truth
+from verifier.readers.python.library import Handler
+from verifier.readers.python.operators import truth
+from verifier.readers.python.scalars import fixed_term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key
 from verifier.readers.python.values import (
