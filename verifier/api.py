@@ -66,7 +66,7 @@ def _read_callable(builder: Callable[..., object], run: bool) -> Model:
 
 def _run(path: str, options: Options) -> Model | None:
     """None for a file that is no script."""
-    from verifier.readers.recorded.running.launch import is_script, run_script
+    from verifier.readers.recorded.launch import is_script, run_script
 
     return run_script(path, options) if is_script(path) else None
 

@@ -21,7 +21,7 @@ from verifier.analysis.findings import static_findings
 from verifier.api import instance
 from verifier.readers.common.text import read_source
 from verifier.readers.python import PYTHON
-from verifier.readers.recorded.running.launch import run_script
+from verifier.readers.recorded.launch import run_script
 
 _NOT_READ = ("unsupported", "syntax", "limit", "no-decision")
 _SECONDS = 60

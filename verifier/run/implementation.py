@@ -23,8 +23,7 @@ from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.model.wording import counted
 from verifier.readers.common.json_data import data_to_json
-from verifier.readers.recorded import Unsupported, as_model
-from verifier.readers.recorded.from_mip import note_hidden_constraints
+from verifier.readers.recorded import Unsupported, as_model, note_hidden_constraints
 from verifier.run.job import Job
 from verifier.run.run import run_jobs
 from verifier.solvers.instance.optimum import agree, certified, estimates

@@ -8,8 +8,7 @@ import pytest
 
 from tests.support.libraries import needs_library
 from verifier import solve
-from verifier.readers.recorded import Unsupported, as_model
-from verifier.readers.recorded.from_mip import note_hidden_constraints
+from verifier.readers.recorded import Unsupported, as_model, note_hidden_constraints
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 

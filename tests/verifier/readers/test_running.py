@@ -8,7 +8,7 @@ import pytest
 from tests.support.helpers import optimum
 from tests.support.libraries import SPELLINGS, needs_library
 from verifier import InputError, Options
-from verifier.readers.recorded.running.launch import run_script
+from verifier.readers.recorded.launch import run_script
 
 PICKING = """\
 worth = [3, 5, 4]
@@ -122,14 +122,14 @@ def test_a_name_picks_a_function_or_a_variable(run):
     assert "small" in refusal(run, text, pick="::smal").hint
 
 
-def test_a_notebook_runs_without_its_magics(run, tmp_path):
+def test_a_notebook_runs_its_magics(run, tmp_path):
     needs_library("pulp")
     cells = ["!touch shell\n%matplotlib inline", PULP, "m = make(7)\ndisplay(m)\nm.solve()"]
     notebook = {"cells": [{"cell_type": "code", "source": [cell]} for cell in cells]}
     model = run(json.dumps(notebook), "plan.ipynb")
     assert optimum(model, {}) == 7
     assert "LpVariable" in model.decisions[0].span.text
-    assert not (tmp_path / "shell").exists()
+    assert (tmp_path / "shell").exists()
 
 
 @pytest.mark.parametrize(

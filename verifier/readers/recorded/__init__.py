@@ -1,48 +1,49 @@
-"""Models that a Python library has built, as models of ours. Each is one instance."""
+"""Models that a Python library has built, as models of ours. Each is one instance.
 
-from functools import cache
+`verifier.recorder` writes such a model down, in this process or in that of a script (`launch`).
+`instance` makes a model of the recording.
+"""
+
+import inspect
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from verifier.model.findings import InputError
 from verifier.model.model import Model
-from verifier.model.source import Source, Span
 from verifier.model.wording import listed
-from verifier.readers.recorded.from_docplex import DOCPLEX
-from verifier.readers.recorded.from_gurobi import GUROBI
-from verifier.readers.recorded.from_mip import MIP
-from verifier.readers.recorded.from_ortools import ORTOOLS
-from verifier.readers.recorded.from_pulp import PULP
-from verifier.readers.recorded.from_pyomo import PYOMO
-from verifier.readers.recorded.from_scip import SCIP
-from verifier.readers.recorded.library import Library
-from verifier.readers.recorded.parts import Unsupported
-from verifier.readers.recorded.statements import Label, built_model
+from verifier.readers.recorded.instance import model_of
+from verifier.readers.recorded.places import Places
+from verifier.recorder.libraries import LIBRARIES, library_of
+from verifier.recorder.libraries.mip import note_hidden_constraints
+from verifier.recorder.parts import Built, Unsupported
+from verifier.recorder.recording import record
+from verifier.recorder.watching import Watch
 
-__all__ = ["LIBRARIES", "Unsupported", "as_model", "library_of"]
-LIBRARIES = (MIP, PULP, PYOMO, GUROBI, DOCPLEX, ORTOOLS, SCIP)
+__all__ = ["Unsupported", "as_model", "built_model", "library_of", "note_hidden_constraints"]
 _NAME = "your model"
 
 
-def library_of(thing: Any) -> Library | None:
-    kind: type = type(thing)
-    return _library(kind)
-
-
-@cache
-def _library(kind: type) -> Library | None:
-    packages = {str(each.__module__).partition(".")[0] for each in kind.__mro__}
-    return next((library for library in LIBRARIES if library.package in packages), None)
-
-
 def as_model(thing: Any) -> Model:
+    """Raises `Unsupported` for a model with a part that cannot be read."""
     library = library_of(thing)
     if not library or not library.is_model(thing):
         titles = listed((library.title for library in LIBRARIES), "or")
         raise TypeError(f"expected a {titles} model, not {type(thing).__name__}")
-    built, nowhere = library.read(thing), Span(Source(_NAME, ""), 0, 0)
-    return built_model(
-        _NAME,
-        built,
-        [Label(f"v{at}", nowhere) for at, _ in enumerate(built.variables)],
-        [Label(constraint.name, nowhere) for constraint in built.constraints],
-        nowhere,
-    )
+    return built_model(library.read(thing))
+
+
+def built_model(built: Built, watch: Watch | None = None) -> Model:
+    """Its parts have their lines only if a watch has seen them being made."""
+    try:
+        return model_of(_NAME, record(built, watch, _callers_names()), Places(_NAME))
+    except InputError as error:
+        raise Unsupported(error.findings[0].message) from None
+
+
+def _callers_names() -> Iterator[Mapping[str, Any]]:
+    """Those of the first function outside errata."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("verifier", "errata"):
+        frame = frame.f_back
+    if frame:
+        yield from (frame.f_locals, frame.f_globals)

@@ -1,15 +1,27 @@
 """python-mip."""
 
+from __future__ import annotations
+
 import re
 from functools import cache, wraps
+from importlib import import_module
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
-from verifier.readers.recorded import parts
-from verifier.readers.recorded.library import Library, Watcher, objective_of
-from verifier.readers.recorded.parts import Built, Constraint, Unsupported, Variable
+from .. import parts
+from ..library import Library, Solve, Watcher, objective_of
+from ..parts import (
+    Built,
+    Constraint,
+    Objective,
+    Tree,
+    Unsupported,
+    Variable,
+)
+from ..settings import note_cutoff
 
 _AUTOMATIC = re.compile(r"(var|constr)\(\d+\)|[CR]\d{7}")  # the names that the library gives
+_cutoffs: WeakKeyDictionary[Any, float] = WeakKeyDictionary()  # not every solver gives it back
 _with_lazy_rows: WeakSet[Any] = WeakSet()
 _ordered_sets: WeakKeyDictionary[Any, list[tuple[int, list[tuple[Any, float]]]]] = (
     WeakKeyDictionary()
@@ -23,7 +35,7 @@ def note_hidden_constraints() -> None:
     CBC keeps lazy constraints and special ordered sets where python-mip cannot read them, so the
     only way to know them is to see them being added.
     """
-    import mip
+    mip = import_module("mip")
 
     add_lazy_row, add_sos = mip.Model.add_lazy_constr, mip.Model.add_sos
 
@@ -41,13 +53,13 @@ def note_hidden_constraints() -> None:
 
 
 def _is_model(thing: Any) -> bool:
-    import mip
+    mip = import_module("mip")
 
     return isinstance(thing, mip.Model)
 
 
 def _read(model: Any) -> Built:
-    import mip
+    mip = import_module("mip")
 
     sets = _ordered_sets.get(model.solver, [])
     if _sos_count(model.solver) > len(sets):
@@ -61,32 +73,43 @@ def _read(model: Any) -> Built:
     for width, members in sets:
         positions, weights = [each.idx for each, _ in members], [weight for _, weight in members]
         constraints.append(Constraint("", parts.ordered_set(width, positions, weights), ()))
-    costs = [(variable.idx, variable.obj) for variable in model.vars]
-    maximises = model.sense == mip.MAXIMIZE
+    cost = parts.linear(((each.idx, each.obj) for each in model.vars), model.objective_const)
     return Built(
         [_variable(variable, model.solver) for variable in model.vars],
         constraints,
-        parts.objective(costs, model.objective_const, maximises, objective_of(model)),
+        Objective(cost, model.sense == mip.MAXIMIZE, (objective_of(model),)),
+        _term,
     )
 
 
-def _sos_count(solver: Any) -> int:
-    import mip
+def _term(expr: Any) -> Tree | None:
+    mip = import_module("mip")
 
-    match type(solver).__name__:
-        case "SolverCbc":
-            return int(mip.cbc.cbclib.Cbc_numberSOS(solver._model))
-        case "SolverGurobi":
-            solver.update()
-            return int(solver.get_int_attr("NumSOS"))
-        case "SolverHighs":
-            return 0  # it accepts none
-        case other:
-            raise Unsupported(f"the python-mip solver {other} is not supported")
+    if isinstance(expr, mip.Var):
+        return parts.single(expr.idx)
+    return _linear(expr) if isinstance(expr, mip.LinExpr) and not expr.sense else None
+
+
+def _linear(expr: Any) -> Tree:
+    return parts.linear(((each.idx, factor) for each, factor in expr.expr.items()), expr.const)
+
+
+def _sos_count(solver: Any) -> int:
+    mip = import_module("mip")
+
+    kind = type(solver).__name__
+    if kind == "SolverCbc":
+        return int(mip.cbc.cbclib.Cbc_numberSOS(solver._model))
+    if kind == "SolverGurobi":
+        solver.update()
+        return int(solver.get_int_attr("NumSOS"))
+    if kind == "SolverHighs":
+        return 0  # it accepts none
+    raise Unsupported(f"the python-mip solver {kind} is not supported")
 
 
 def _variable(variable: Any, solver: Any) -> Variable:
-    import mip
+    mip = import_module("mip")
 
     kind, lower, upper = variable.var_type, variable.lb, variable.ub
     if kind not in (mip.CONTINUOUS, mip.INTEGER, mip.BINARY):
@@ -98,7 +121,7 @@ def _variable(variable: Any, solver: Any) -> Variable:
 
 
 def _row(constraint: Any) -> Constraint:
-    import mip
+    mip = import_module("mip")
 
     try:
         expr = constraint.expr
@@ -107,25 +130,42 @@ def _row(constraint: Any) -> Constraint:
             f"python-mip cannot give back the constraint {constraint.name}: "
             "ranges and free rows are not supported"
         ) from error
-    entries = [(variable.idx, factor) for variable, factor in expr.expr.items()]
     name = "" if _AUTOMATIC.fullmatch(constraint.name) else constraint.name
-    return Constraint(name, parts.row(name, entries, expr.sense, -expr.const), (id(constraint),))
+    return Constraint(name, parts.row(_linear(expr), expr.sense, 0), (id(constraint),))
+
+
+def _solve(model: Any, *arguments: Any, relax: bool = False, **_: Any) -> Solve:
+    def given() -> Built:
+        built = _read(model)
+        if relax or any(arguments[5:6]):
+            built.relax("relax=True")
+        note_cutoff(built, "cutoff", _cutoffs.get(model.solver))
+        return built
+
+    return Solve(model, given, lambda status: bool(status.name == "OPTIMAL"))
 
 
 def _watch(module: Any, watcher: Watcher) -> None:
-    """Every model is built with CBC, which comes with python-mip and needs no licence."""
+    def creating(create: Any, model: Any, /, *arguments: Any, **options: Any) -> None:
+        """CBC comes with python-mip, and needs no licence."""
+        try:
+            create(model, *arguments, **options)
+        except Exception:
+            watcher.lacks(getattr(model, "solver_name", "") or "a solver")
+            if not watcher.stands_in:
+                raise
+            create(model, *arguments[:2], **{**options, "solver_name": module.CBC})
+
+    def cutting_off(setter: Any, model: Any, value: Any) -> None:
+        _cutoffs[model.solver] = value
+        setter(model, value)
+
     note_hidden_constraints()
-    model, create = module.Model, module.Model.__init__
-
-    def create_with_cbc(
-        self: Any, name: str = "", sense: str = module.MINIMIZE, *_: Any, **__: Any
-    ) -> None:
-        create(self, name, sense, module.CBC)
-
-    model.__init__ = create_with_cbc
-    watcher.makes(model, "add_var", "add_constr")
-    watcher.sets_objective(model, "objective")
-    watcher.solves(model, "optimize")
+    watcher.wrap(module.Model, "__init__", creating)
+    watcher.wrap(module.Model, "cutoff", cutting_off)
+    watcher.makes(module.Model, "add_var", "add_constr")
+    watcher.sets_objective(module.Model, "objective")
+    watcher.solves(module.Model, "optimize", call=_solve)
 
 
-MIP = Library(title="python-mip", module="mip", is_model=_is_model, read=_read, watch=_watch)
+MIP = Library("python-mip", "mip", _is_model, _read, {"mip": _watch})

@@ -1,12 +1,21 @@
 """gurobipy."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from verifier.readers.lp_mps.program import HUGE
-from verifier.readers.recorded import parts
-from verifier.readers.recorded.library import Library, Watcher, objective_of
-from verifier.readers.recorded.parts import Built, Constraint, Entries, Form, Function, Unsupported
+from .. import parts
+from ..library import Library, Solve, Watcher, objective_of
+from ..parts import (
+    HUGE,
+    Built,
+    Constraint,
+    Objective,
+    Tree,
+    Unsupported,
+)
+from ..settings import note_callback, note_cutoff
 
 # A Gurobi model counts each kind of its parts in an attribute `Num...`.
 _KNOWN_COUNTS = {
@@ -45,7 +54,7 @@ def _require_known_parts(model: Any) -> None:
         raise Unsupported("lazy constraints from a callback (LazyConstraints) are not supported")
 
 
-def _read(model: Any) -> Built:
+def read(model: Any) -> Built:
     model.update()
     _require_known_parts(model)
     variables, constraints = [], list[Constraint]()
@@ -56,8 +65,7 @@ def _read(model: Any) -> Built:
         name = "" if name == f"C{at}" else name
         variable = parts.variable(name, lower, upper, kind in "BIN", id(each))
         if kind in "SN":
-            variable, rule = parts.or_zero(at, variable)
-            constraints.append(rule)
+            constraints.append(parts.or_zero(at, variable))
         variables.append(variable)
     constraints += [_row(model, each, at) for at, each in enumerate(model.getConstrs())]
     for at, each in enumerate(model.getGenConstrs()):
@@ -67,13 +75,23 @@ def _read(model: Any) -> Built:
         width, members, weights = model.getSOS(each)
         form = parts.ordered_set(width, [member.index for member in members], weights)
         constraints.append(Constraint("", form, (id(each),)))
-    costs = [(each.index, each.Obj) for each in model.getVars()]
-    objective = parts.objective(costs, model.ObjCon, model.ModelSense < 0, objective_of(model))
-    return Built(variables, constraints, objective)
+    cost = parts.linear(((each.index, each.Obj) for each in model.getVars()), model.ObjCon)
+    objective = Objective(cost, model.ModelSense < 0, (objective_of(model),))
+    return Built(variables, constraints, objective, _term)
 
 
-def _entries(expr: Any) -> Entries:
-    return [(expr.getVar(at).index, expr.getCoeff(at)) for at in range(expr.size())]
+def _term(expr: Any) -> Tree | None:
+    kind = type(expr).__name__
+    if kind in ("MVar", "MLinExpr") and expr.size == 1:
+        return _term(expr.item())
+    if kind == "Var":
+        return parts.single(expr.index)
+    return _linear(expr) if kind == "LinExpr" else None
+
+
+def _linear(expr: Any) -> Tree:
+    entries = ((expr.getVar(at).index, expr.getCoeff(at)) for at in range(expr.size()))
+    return parts.linear(entries, expr.getConstant())
 
 
 def _row(model: Any, constraint: Any, at: int) -> Constraint:
@@ -81,27 +99,27 @@ def _row(model: Any, constraint: Any, at: int) -> Constraint:
     name = constraint.ConstrName
     if constraint.Lazy < 0:
         raise Unsupported(f"the user cut {name} (Lazy is -1) is not supported", id(constraint))
-    row = parts.row(name, _entries(model.getRow(constraint)), constraint.Sense, constraint.RHS)
+    row = parts.row(_linear(model.getRow(constraint)), constraint.Sense, constraint.RHS)
     return Constraint("" if name == f"R{at}" else name, row, (id(constraint),))
 
 
-def _general(model: Any, constraint: Any) -> Form:
+def _general(model: Any, constraint: Any) -> Tree:
     from gurobipy import GRB
 
     name, kind = constraint.GenConstrName, constraint.GenConstrType
     if kind == GRB.GENCONSTR_INDICATOR:
         flag, value, expr, sense, side = model.getGenConstrIndicator(constraint)
         _require_binary(constraint, flag)
-        row = parts.row(name, _entries(expr), sense, side)
-        return parts.Indicator(flag.index, int(value), (row,))
+        row = parts.row(_linear(expr), sense, side)
+        return parts.indicator(flag.index, int(value), row)
     if kind == GRB.GENCONSTR_ABS:
         result, operand = model.getGenConstrAbs(constraint)
-        return Function(result.index, "abs", (operand.index,))
+        return ["=", _term(result), ["abs", _term(operand)]]
     is_least = kind in (GRB.GENCONSTR_MIN, GRB.GENCONSTR_AND)
     if kind in (GRB.GENCONSTR_MIN, GRB.GENCONSTR_MAX):
         get = model.getGenConstrMin if is_least else model.getGenConstrMax
         result, operands, given = get(constraint)
-        constant = parts.exact(given, name) if abs(given) < HUGE else None
+        constant = given if abs(given) < HUGE else None
     elif kind in (GRB.GENCONSTR_AND, GRB.GENCONSTR_OR):
         result, operands = (model.getGenConstrAnd if is_least else model.getGenConstrOr)(constraint)
         _require_binary(constraint, result, *operands)
@@ -109,8 +127,8 @@ def _general(model: Any, constraint: Any) -> Form:
     else:
         message = f"the piecewise-linear or nonlinear general constraint {name} is not supported"
         raise Unsupported(message, id(constraint))
-    positions = tuple(operand.index for operand in operands)
-    return Function(result.index, "min" if is_least else "max", positions, constant)
+    terms = [*map(_term, operands), *([] if constant is None else [parts.linear((), constant)])]
+    return ["=", _term(result), ["min" if is_least else "max", *terms]]
 
 
 def _require_binary(constraint: Any, *variables: Any) -> None:
@@ -133,18 +151,23 @@ def _flat(nested: Any) -> list[Any]:
     return [each for item in nested for each in _flat(item)] if type(nested) is list else [nested]
 
 
+def _solve(model: Any, callback: Any = None, *_: Any, **__: Any) -> Solve:
+    def given() -> Built:
+        built = read(model)
+        note_cutoff(built, "Cutoff", model.Params.Cutoff)
+        if callable(callback):
+            note_callback(built, callback, ("cbCut", "cbLazy"))
+        return built
+
+    return Solve(model, given, lambda _: bool(model.Status == 2))
+
+
 def _watch(module: Any, watcher: Watcher) -> None:
     model = module.Model
     watcher.makes(model, *(name for name in dir(model) if name.startswith("add")))
     watcher.sets_objective(model, "setObjective", "setObjectiveN", "setMObjective")
-    watcher.solves(model, "optimize", "optimizeAsync", "optimizeBatch", "computeIIS", "tune")
+    solvers = ("optimize", "optimizeAsync", "optimizeBatch", "computeIIS", "tune")
+    watcher.solves(model, *solvers, call=_solve)
 
 
-GUROBI = Library(
-    title="gurobipy",
-    module="gurobipy",
-    is_model=_is_model,
-    read=_read,
-    watch=_watch,
-    handles=_handles,
-)
+GUROBI = Library("gurobipy", "gurobipy", _is_model, read, {"gurobipy": _watch}, _handles)

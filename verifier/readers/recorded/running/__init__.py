@@ -1,1 +1,0 @@
-"""`--run`: a script runs in a process of its own, and we take the instance that it builds."""
