@@ -1,1 +1,1 @@
-"""All that only assembly line balancing needs: its instance files and its pictures."""
+"""The instance files of assembly line balancing."""

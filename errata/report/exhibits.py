@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from errata.assembly_lines.pictures import precedence_graph, station_chart
 from errata.report.canvas import Picture
 from errata.report.case import Pictures
+from errata.report.line_pictures import precedence_graph, station_chart
 from errata.report.sketches import data_sketches, solution_sketches
 from errata.report.values import Table, data_tables, solution_line
 from verifier import Finding, Model, Solved, Witness
