@@ -65,11 +65,11 @@ def solution_line(solution: Data | None) -> Phrase:
 
 
 def data_tables(witness: Witness) -> tuple[Phrase, tuple[Table, ...]]:
-    """The single values in a line, and one table for the inputs that share their first
-    subscript.
+    """The single values in a line, and one table for the inputs whose first subscript runs
+    over the same set. Two sets that only happen to have the same members get a table each.
     """
     line = _equations({name: table for name, table in witness.data.items() if () in table})
-    groups: dict[Key, _Columns] = {}
+    groups: dict[tuple[object, Key], _Columns] = {}
     for name, table in witness.data.items():
         if not (firsts := tuple(dict.fromkeys(key[0] for key in table if key))):
             continue
@@ -77,11 +77,12 @@ def data_tables(witness: Witness) -> tuple[Phrase, tuple[Table, ...]]:
             line.append(phrase("every set ", entry(name, ()), " is empty"))
             continue
         axes = axes_of(name, witness.model)
-        group = groups.setdefault(firsts, _Columns(axes[0].index if axes else "i"))
+        over, index = (axes[0].members, axes[0].index) if axes else (name, "i")
+        group = groups.setdefault((over, firsts), _Columns(index))
         for key, value in sorted(table.items(), key=lambda item: _place(item[0])):
             group.cells.setdefault((name, key[1:]), {})[key[0]] = value
     tables, left_out = [], 0
-    for firsts, group in groups.items():
+    for (_, firsts), group in groups.items():
         columns = dict(list(group.cells.items())[:_MOST_COLUMNS])
         shown = firsts[:_MOST_ROWS]
         head = [entry(group.index, ()), *(entry(*column, group.index) for column in columns)]

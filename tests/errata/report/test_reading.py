@@ -2,15 +2,18 @@
 
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
 
 from errata.report.sketches import data_sketches, solution_sketches
-from tests.support.helpers import errata
+from errata.report.values import data_tables
+from tests.support.helpers import errata, symplex
 from verifier import load
 from verifier.entry.models import Members
 from verifier.entry.notation import Notation, broken_row, mark_changes
 from verifier.entry.output import typeset
+from verifier.readers.common.json_data import data_from_json
 
 HEAD = """
 input Jobs is distinct finite set
@@ -190,3 +193,20 @@ def test_a_report_without_corrections_shows_the_statement_and_keeps_the_hint(tmp
     assert "balance as read:" in text
     assert "did you mean stock?" in text
     assert "correct" not in text
+
+
+def test_two_sets_with_the_same_members_get_a_table_each():
+    model = symplex(
+        """input Vans is finite set
+        input Parcels is finite set
+        input weight[p in Parcels]
+        input room[v in Vans]
+        input fee[q in Parcels]"""
+    )
+    data = data_from_json({name: {"1": 2} for name in ("weight", "room", "fee")})
+    _, tables = data_tables(SimpleNamespace(model=model, data=data))
+    heads = [[typeset.latex(cell.parts[0]) for cell in table.head] for table in tables]
+    assert heads == [
+        ["p", r"\mathit{weight}_{p}", r"\mathit{fee}_{p}"],
+        ["v", r"\mathit{room}_{v}"],
+    ]
