@@ -8,8 +8,9 @@ import typer
 
 from errata.flags import Output
 from verifier import Model, Result
-from verifier.entry.listing import finding_of, listing
-from verifier.entry.output import Writer, finding_text, harmless
+from verifier.entry.output import Writer, finding_text
+from verifier.model.findings import finding_of
+from verifier.writers.listing import listing, require_same_reading
 
 
 def show_models(models: Sequence[Model], output: Output) -> int:
@@ -17,20 +18,27 @@ def show_models(models: Sequence[Model], output: Output) -> int:
     unread = [d for model in models for d in model.declarations if d.broken]
     errors = list(dict.fromkeys(fault for d in unread for fault in d.faults))
     remarks = [remark for model in models for remark in model.extras.remarks]
+    listings = [listing(model) for model in models]
+    for model, text in zip(models, listings, strict=True):
+        if not unread:
+            require_same_reading(model, text)
     if output.json:
         document = Writer().document(Result(tuple(map(finding_of, (*errors, *remarks)))))
-        texts = {model.name: {"language": "symplex", "text": listing(model)} for model in models}
+        texts = {
+            model.name: {"language": "symplex", "text": text}
+            for model, text in zip(models, listings, strict=True)
+        }
         typer.echo(json.dumps(document | {"models": texts}, indent=1))
         return 2 if unread else 0
-    text = "\n\n".join(map(listing, models))
+    text = "\n\n".join(listings)
     if len(models) > 1:
         text = (
             f"# This file has {len(models)} models. To save one, pick it as FILE::NAME.\n\n{text}"
         )
     if sys.stdout.isatty():
-        typer.echo("\n".join(map(harmless, text.split("\n"))), nl=False)
+        typer.echo(text, nl=False)
     else:  # it is being saved, so it must not depend on the terminal's code page
-        typer.echo(text.encode(errors="backslashreplace"), nl=False)
+        typer.echo(text.encode(), nl=False)
     for error in errors:
         typer.echo("\n" + finding_text(finding_of(error), lambda text, _: text), err=True)
     return 2 if unread else 0

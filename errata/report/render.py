@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from verifier import Model
-from verifier.entry.notation import Phrase, displays_of, hints_of
+from verifier.entry.notation import Phrase
 from verifier.entry.output import latex_text, typeset
 
 
@@ -20,6 +20,14 @@ def markdown_text(text: str) -> str:
     )
 
 
+_PACKAGES = {
+    r"\\(mathbb|nsubseteq)\b": r"\usepackage{amssymb}",
+    r"\\color(let)?\b": r"\usepackage{xcolor}",
+    r"\\(top|mid|bottom)rule\b": r"\usepackage{booktabs}",
+    r"\\begin\{longtable\}": r"\usepackage{array,longtable}"
+    r"\newcolumntype{P}[1]{>{\raggedright\arraybackslash}p{#1\linewidth}}",
+    r"\\begin\{tikzpicture\}": r"\usepackage{tikz}",
+}
 _ESCAPES: dict[str, Callable[[str], str]] = {"html": escape, "md": markdown_text, "tex": latex_text}
 
 
@@ -71,9 +79,20 @@ def render(template: str, **values: Any) -> str:
         "verbatim": Markup,
         "mathml": lambda row: Markup(typeset.mathml(row)),
     }
-    return environment.get_template(template).render(**values)
+    text = environment.get_template(template).render(**values)
+    return _with_packages(text) if suffix == "tex" else text
+
+
+def _with_packages(document: str) -> str:
+    """Only those that it uses, so that it compiles with a small installation of TeX."""
+    used = (lines for commands, lines in _PACKAGES.items() if re.search(commands, document))
+    return document.replace("% packages\n", "".join(f"{lines}\n" for lines in used), 1)
 
 
 def model_document(model: Model) -> str:
-    """A model as a LaTeX document of its own, which reads back as the same model."""
-    return render("model.tex", sections=displays_of(model), hints=hints_of(model))
+    """A model as a LaTeX document that reads back as the same model. Any other is refused."""
+    from verifier.writers.tex import tex_text
+
+    return tex_text(
+        model, lambda sections, hints: render("model.tex", sections=sections, hints=hints)
+    )

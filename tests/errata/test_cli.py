@@ -16,6 +16,7 @@ from tests.support.helpers import (
     errata_process,
     needs,
 )
+from tests.support.tex import compiled
 
 LOTS = MODELS / "lot_sizing.symplex"
 RANGES = MODELS / "expect" / "ranges.symplex"
@@ -142,14 +143,7 @@ def test_an_exported_query_has_the_same_answer_in_cvc5(tmp_path, arguments, answ
 )
 def test_an_exported_model_compiles(tmp_path, model):
     assert errata("export", model, "--output", tmp_path / "m.tex")[0] == 0
-    assert (
-        subprocess.run(
-            ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "m.tex"],
-            cwd=tmp_path,
-            capture_output=True,
-        ).returncode
-        == 0
-    )
+    assert compiled(tmp_path / "m.tex", tmp_path).startswith(b"%PDF")
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,6 @@ from verifier.printing.phrases import (
     phrase,
 )
 from verifier.printing.worked import broken_row, stated_row
-from verifier.readers.paper.export import displays_of, hints_of
 
 __all__ = [
     "Compare",
@@ -26,11 +25,9 @@ __all__ = [
     "axes_of",
     "broken_row",
     "constant",
-    "displays_of",
     "durations_of",
     "entry",
     "equation_label",
-    "hints_of",
     "joined",
     "mark_changes",
     "outcome_text",

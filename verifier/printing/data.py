@@ -5,13 +5,17 @@ from fractions import Fraction
 from verifier.model.model import Model
 from verifier.model.values import INFINITY, Atom, Data, as_key, decimal
 
+LARGEST_DOUBLE = (
+    "1.7976931348623157e308"  # what Infinity is to glpsol, whose data has no word for it
+)
+
 
 def _atom(value: Atom) -> str:
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
     if isinstance(value, Fraction):
         return decimal(value) or repr(float(value))  # the format has no fractions
-    return str(value) if abs(value) != INFINITY else "1e308" if value > 0 else "-1e308"
+    return str(value) if abs(value) != INFINITY else "-" * (value < 0) + LARGEST_DOUBLE
 
 
 def data_section(model: Model, data: Data) -> str:

@@ -26,6 +26,10 @@ class MathProgPrinter(SymplexPrinter):
     def name(self, name: str) -> str:
         return name
 
+    def string(self, text: str) -> str:
+        """MathProg has no escapes."""
+        return '"' + text.replace('"', '""') + '"'
+
     def subscripts(self, subs: tuple[Expr, ...]) -> str:
         return f"[{self.listed(subs)}]" if subs else ""
 

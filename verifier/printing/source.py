@@ -44,6 +44,7 @@ from verifier.model.resolve import Resolver, words_of
 from verifier.model.spelling import printer_for
 from verifier.model.values import Key, decimal, label
 from verifier.model.walk import walk
+from verifier.printing.escapes import quoted
 
 # How tightly each form binds. A prefix form that takes all that follows it counts as loose.
 OPEN, IMPLIES, OR, AND, NOT, RELATION, UNION, INTER, CROSS, RANGE, TEXT, LESS = range(12)
@@ -166,7 +167,10 @@ class SymplexPrinter:
 
     def name(self, name: str) -> str:
         taken = name in _RESERVED or (name in SHADOWABLE and name in self.operations)
-        return name if _PLAIN_NAME.fullmatch(name) and not taken else f"`{name.replace('`', '``')}`"
+        return name if _PLAIN_NAME.fullmatch(name) and not taken else quoted(name, "`")
+
+    def string(self, text: str) -> str:
+        return self.name(text) if text in self.words else quoted(text, '"')
 
     def expr(self, expr: Expr, at_least: int = OPEN) -> str:
         text = self.bare(expr)
@@ -184,9 +188,7 @@ class SymplexPrinter:
                     return decimal(value) or f"{value.numerator} / {value.denominator}"
                 return str(value).replace("inf", self.infinity)
             case Sym(text):
-                return (
-                    self.name(text) if text in self.words else '"' + text.replace('"', '""') + '"'
-                )
+                return self.string(text)
             case Bind(name):
                 return self.name(name)
             case Ref(name, subs):

@@ -7,7 +7,6 @@ from verifier.kernel.admit import restricted
 from verifier.model.findings import Witness, refusal
 from verifier.model.model import Model
 from verifier.model.values import Data, Number
-from verifier.printing.data import data_section
 
 
 def exported(
@@ -27,7 +26,9 @@ def exported(
     if data is None:
         raise refusal("option", f"a {suffix} file is one instance, so it needs DATA")
     if suffix == ".dat":
-        return [data_section(model, data)]
+        from verifier.writers.dat import dat_text
+
+        return [dat_text(model, data)]
     from verifier.solvers.milp.ground import ground
     from verifier.writers.lp_mps import lp_text, mps_text
 

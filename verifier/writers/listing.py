@@ -1,16 +1,19 @@
 """A model of any language as a Symplex file, with what its reader assumed or could not read."""
 
-import json
-import re
-from collections.abc import Iterator
-
 from verifier.kernel.admit import own_instance
+from verifier.model.findings import refusal
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault
-from verifier.model.values import ANY_KEY
+from verifier.model.source import Source
+from verifier.model.values import ANY_KEY, Data
 from verifier.model.walk import statement_at
+from verifier.printing.escapes import visible
 from verifier.printing.source import SymplexPrinter, as_symplex
-from verifier.readers.common.json_data import data_to_json
+from verifier.readers.symplex.data_block import data_block
+from verifier.readers.symplex.layers import read_symplex
+from verifier.writers.read_back import mismatch
+
+_LONGEST_READ_BACK = 100_000  # characters
 
 
 def listing(model: Model) -> str:
@@ -32,7 +35,9 @@ def listing(model: Model) -> str:
             lines.append(printer.declaration(statement) + _mark(statement, printer))
         elif statement.span:
             lines.append(_comment(f"left out: {statement.span.text}"))
-    return "\n".join([*lines, *_data(model), ""])
+    if (data := _data(model)) is not None:
+        lines += ["", data_block(data)]
+    return "\n".join([*lines, ""])
 
 
 def _subject(remark: Fault, model: Model) -> Declaration | None:
@@ -40,7 +45,7 @@ def _subject(remark: Fault, model: Model) -> Declaration | None:
 
 
 def _comment(text: str) -> str:
-    return "# " + " ".join(text.split())
+    return "# " + visible(" ".join(text.split()))
 
 
 def _told(remark: Fault) -> str:
@@ -58,18 +63,29 @@ def _mark(statement: Declaration, printer: SymplexPrinter) -> str:
     return "  " + _comment(f"assumed: {', '.join(parts)}") if parts else ""
 
 
-def _data(model: Model) -> Iterator[str]:
+def _data(model: Model) -> Data | None:
+    """JSON cannot state a default for all other keys, so those entries are written out."""
     if model.data is None:
-        return
+        return None
     data = dict(model.data)
     if defaulted := [name for name, table in data.items() if ANY_KEY in table]:
         if instance := own_instance(model):
             data.update((name, instance[name]) for name in defaulted)
-    entries = (f"  {_json(name)}: {_json(value)}" for name, value in data_to_json(data).items())
-    yield from ("", "data {", ",\n".join(entries), "}")
+    return data
 
 
-def _json(value: object) -> str:
-    """In Symplex a quote ends a string, so one inside a string is written by its number."""
-    text = json.dumps(value, ensure_ascii=False)
-    return re.sub(r"\\.", lambda escape: r"\u0022" if escape[0] == r"\"" else escape[0], text)
+def require_same_reading(model: Model, text: str) -> None:
+    """Refuses a `listing` that is read as another model, or with other data.
+
+    A longer one than `_LONGEST_READ_BACK` is an instance that is written out row by row, in the few
+    forms that the tests cover. Reading it would take many times as long as the command.
+    """
+    if len(text) > _LONGEST_READ_BACK:
+        return
+    back = read_symplex(Source("the listing.symplex", text))
+    if found := mismatch(model, back):
+        raise found.refusal("Symplex")
+    for name, table in (_data(model) or {}).items():
+        if table != (back.data or {}).get(name):
+            message = f"the data of {name} cannot be written so that it reads back the same"
+            raise refusal("unsupported", message)

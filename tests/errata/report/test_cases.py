@@ -7,6 +7,7 @@ import pytest
 
 from errata.report import write
 from tests.support.helpers import ROOT, errata, errata_json, needs
+from tests.support.tex import compiled
 
 EXAMPLE = ROOT / "models" / "example"
 NASTY = r"<script>alert(1)</script> \input{x} $a_b$ | 50% & #1 [x](y) ~^ 日本 β"
@@ -78,12 +79,7 @@ def test_names_and_prose_stay_text(tmp_path, case):
     assert not re.search("<script|<b>\\\\", (out / "report.html").read_text())
     assert r"\<script\>" in (out / "report.md").read_text()
     assert r"\input" not in (out / "report.tex").read_text()
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "report.tex"],
-        cwd=out,
-        check=True,
-        capture_output=True,
-    )
+    assert compiled(out / "report.tex", out).startswith(b"%PDF")
     assert {
         subprocess.run(["cvc5", f], capture_output=True, text=True).stdout
         for f in out.glob("evidence/*.smt2")

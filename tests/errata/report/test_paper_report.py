@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.glpk import glpsol
 from tests.support.helpers import PAPER, errata, errata_json, needs
+from tests.support.tex import compiled
 
 PAPERS_OWN = [
     ("j", "unused", None), ("P", "type", None), ("NA", "type", None),
@@ -200,13 +201,7 @@ def test_glpk_confirms_every_optimum(folder, document):
 
 @needs("pdflatex")
 def test_the_corrigendum_compiles(folder, tmp_path):
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", folder / "report.tex"],
-        cwd=tmp_path,
-        check=True,
-        capture_output=True,
-    )
-    assert (tmp_path / "report.pdf").stat().st_size > 50_000
+    assert len(compiled(folder / "report.tex", tmp_path)) > 50_000
 
 
 @needs("chromium")

@@ -22,6 +22,7 @@ from verifier.model.values import (
     show,
 )
 from verifier.model.wording import did_you_mean
+from verifier.printing.data import LARGEST_DOUBLE
 from verifier.readers.common.text import Plain
 from verifier.readers.mathprog.text import QUOTED, Piece
 
@@ -99,6 +100,8 @@ class _Section:
         self.at += 1
         if token.text[0] in "'\"":
             return token.text[1:-1].replace(token.text[0] * 2, token.text[0])
+        if token.text.lstrip("+-") == LARGEST_DOUBLE:
+            return -INFINITY if token.text[0] == "-" else INFINITY
         number = parse_number(token.text)
         return token.text if number is None else number
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from verifier.model.source import Span
+from verifier.printing.latex import label_of
 from verifier.readers.paper.tokens import PARAGRAPH, SPACE, Stream, Token, text_of
 
 _LEVELS = {
@@ -233,7 +234,7 @@ class _Reader:
                 said = (
                     t for t in stream.argument() if not t.text[1:].isalpha() or t.text[0] != "\\"
                 )
-                formula.number = text_of(said).replace("\\_", "_")
+                formula.number = label_of(text_of(said))
             elif token.text in ("\\nonumber", "\\notag"):
                 numbered = False
             elif token.text in ("\\intertext", "\\shortintertext"):

@@ -139,7 +139,10 @@ class Document:
         for formulation in found:
             self._follow_references(formulation)
             self._adopt(formulation, strays)
-        found = [formulation for formulation in found if len(formulation.lines) > 1]
+        with_rows = [formulation for formulation in found if len(formulation.lines) > 1]
+        said = (hint.text.split() for paragraph in self.paragraphs for hint in paragraph.hints)
+        if with_rows or ["as", "printed"] not in said:  # else the model has only bounds
+            found = with_rows
         for position, paragraph in enumerate(self.paragraphs):
             if paragraph.hints and found:
                 min(found, key=lambda f: _distance(f, position)).hints += paragraph.hints

@@ -12,7 +12,7 @@ from verifier.model.model import Model
 from verifier.model.values import INFINITY, decimal
 from verifier.model.walk import walk
 from verifier.printing import source
-from verifier.printing.latex import latex_text
+from verifier.printing.latex import latex_label
 from verifier.readers.paper.translation import conjuncts
 
 _FOLDS = {"sum": r"\sum", "prod": r"\prod", "min": r"\min", "max": r"\max", "union": r"\bigcup"}
@@ -47,7 +47,9 @@ class LatexPrinter(source.SymplexPrinter):
             return name
         if re.fullmatch(r"[a-z]_[1-9]", name) and name not in self.model.quantities:
             return name
-        return rf"\mathit{{{latex_text(name)}}}"
+        if re.fullmatch(r"[A-Za-z_]\w*'*", name, re.ASCII):
+            return r"\mathit{" + name.replace("_", r"\_") + "}"
+        return rf"\mathit{{\textit{{{latex_label(name)}}}}}"
 
     def subscripts(self, subs: tuple[n.Expr, ...]) -> str:
         parts = (self.expr(s, source.ATOM if isinstance(s, n.If) else source.OPEN) for s in subs)
@@ -64,7 +66,7 @@ class LatexPrinter(source.SymplexPrinter):
                 return r"\infty" if value == INFINITY else str(value)
             case n.Sym(text):
                 is_short = re.fullmatch(r"[A-Z]", text)
-                return rf"\mathrm{{{text}}}" if is_short else rf"\text{{``{latex_text(text)}''}}"
+                return rf"\mathrm{{{text}}}" if is_short else rf"\text{{``{latex_label(text)}''}}"
             case n.Binary("^", left, right):
                 return f"({self.expr(left)})^{{{self.expr(right)}}}"
             case n.Binary("less", left, right):

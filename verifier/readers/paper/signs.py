@@ -8,6 +8,7 @@ from typing import Literal
 from verifier.model import limits
 from verifier.model.findings import refusal
 from verifier.model.source import Span
+from verifier.printing.latex import label_of
 from verifier.readers.paper.tokens import PARAGRAPH, SPACE, Stream, Token, text_of
 
 SCRIPT_FONT = "~"  # ends the name of a calligraphic letter
@@ -309,7 +310,11 @@ class _Lexer:
             re.sub(r"\\[ ,;:]|~|\\q?quad|[{}]", " ", text_of(inside)).replace("\\_", "_").strip()
         )
         if quoted := re.fullmatch(r"``(.*)''", text_of(inside)):
-            self.emit(Sign("name", re.sub(r"\\([&%$#_{}])", r"\1", quoted[1]), span, upright=True))
+            self.emit(Sign("name", label_of(quoted[1]), span, upright=True))
+            return
+        spelt = re.fullmatch(r"\\textit\{(.+)\}", text_of(inside))
+        if spelt and token.text == "\\mathit":
+            self.emit(Sign("name", label_of(spelt[1]), span))
             return
         is_word = plain.lower() in KEYWORDS or SENSE.fullmatch(plain)
         if re.fullmatch(r"[^\W\d][\w-]*'*", plain) and (not is_word or token.text == "\\mathit"):

@@ -16,9 +16,9 @@ from verifier.model.walk import statement_at, walk
 from verifier.model.wording import did_you_mean
 from verifier.printing.source import SHADOWABLE
 from verifier.readers.common.comments import with_unread_claims
-from verifier.readers.common.json_data import data_from_json, parse_json
-from verifier.readers.common.text import blank, read_source
+from verifier.readers.common.text import read_source
 from verifier.readers.symplex import SYMPLEX
+from verifier.readers.symplex.data_block import read_data_block
 from verifier.readers.symplex.parser import (
     Allowances,
     Directive,
@@ -101,8 +101,7 @@ class _Stack:
                 case Allowances(fields):
                     self.allowances += fields
                 case Instance(span):
-                    text = Source(source.name, blank(source.text[: span.start]) + span.text)
-                    self.data = (self.data or {}) | data_from_json(parse_json(text), text)
+                    self.data = (self.data or {}) | read_data_block(span)
                 case _ if any(slot(d) == slot(statement) for d in self.guesses()):
                     self.replace(statement)
                 case _:

@@ -33,11 +33,13 @@ from verifier.model.nodes import (
     Num,
     Range,
     Ref,
+    Sym,
     Tuple,
 )
 from verifier.model.source import Source, Span
 from verifier.model.walk import conjunction, walk
 from verifier.model.wording import did_you_mean, listed, nearest
+from verifier.printing.escapes import unquoted
 from verifier.readers.common.comments import Suspect, comment_lines, suspects
 from verifier.readers.common.statements import Builder, Unreadable, binder_of, operator, pattern_of
 from verifier.readers.common.text import SIGNS, Plain, blank
@@ -46,7 +48,7 @@ _KINDS: tuple[str, ...] = get_args(Kind)
 KEYWORDS = (*_KINDS, "minimise", "maximise", "extends", "replace", "drop", "allow", "data")
 # These may be names too, so they start a statement only in a line that has the statement's form.
 _SOFT_KEYWORDS = {
-    "possible": re.compile(r"possible\s+([^\W\d]\w*'*|`[^`\n]+`)\s*(\[.*\]\s*)?is\b"),
+    "possible": re.compile(r"possible\s+([^\W\d]\w*'*|u?(`[^`\n]*`)+)\s*(\[.*\]\s*)?is\b"),
     "allow": re.compile(rf"allow\s+({'|'.join(ALLOWANCES.values())})"),
     "data": re.compile(r'data\s*\{\s*["}]'),
 }
@@ -176,7 +178,7 @@ def _broken(text: str, span: Span, faults: tuple[Fault, ...]) -> Statement:
 
 def _name(token: Token | None) -> str:
     text = str(token or "").rstrip(": \t\r\n")
-    return text[1:-1].replace("``", "`") if text.startswith("`") else text
+    return unquoted(text) if text.endswith("`") else text
 
 
 def _binder_of(expr: Expr) -> Binder | None:
@@ -217,8 +219,11 @@ class _Symplex(Builder):
                 raise self.fail(message, self.token_span(phrase))
         return Allowances(tuple(fields[words] for words in spelt))
 
+    def string(self, token: Token) -> Expr:
+        return Sym(unquoted(str(token)))
+
     def extends(self, path: Token) -> Statement:
-        return Directive("extends", path[1:-1], self.here)
+        return Directive("extends", path.removeprefix("u")[1:-1], self.here)
 
     def drop(self, name: Token) -> Statement:
         return Directive("drop", _name(name), self.here)
