@@ -13,7 +13,7 @@ from verifier.readers.symplex.data_block import data_block
 from verifier.readers.symplex.layers import read_symplex
 from verifier.writers.read_back import mismatch
 
-_LONGEST_READ_BACK = 100_000  # characters
+_LONGEST_READ_BACK = 50_000  # characters
 
 
 def listing(model: Model) -> str:

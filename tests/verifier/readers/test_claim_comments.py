@@ -129,6 +129,7 @@ def test_a_hint_is_read_however_its_mark_is_typed(suffix, form, read):
     ("suffix", "comment"),
     [
         (".tex", "% errata: claim low is x <= y\n% Errata: or y = 0"),
+        (".tex", "% errata: claim low is x <= y\n%   or y = 0\n% and this holds when x = 1"),
         (".tex", "\\footnote{So. % errata: claim low is x <= y or y = 0\n}"),
         (".tex", "\\newcommand{\\f}{ % errata: claim low is x <= y or y = 0\n} \\f \\f"),
         (".tex", "Let $x % errata: claim low is x <= y or y = 0\n$ be so."),

@@ -58,6 +58,7 @@ def read_source(path: str | Path) -> Source:
     if too_large or len(raw) > limits.FILE_BYTES:
         message = f"the file is larger than the limit of {limits.FILE_BYTES // 2**20} MiB"
         raise refusal("limit", message, nowhere)
+    hint = ""
     for encoding in _encodings(raw):
         try:
             text = raw.decode(encoding)
@@ -65,7 +66,10 @@ def read_source(path: str | Path) -> Source:
             continue
         if "\0" not in text:
             return Source(str(path), re.sub(r"\r(?!\r*\n)", "\n", text), encoding)
-    raise refusal("file", "this is not a text file, or it is cut off inside a character", nowhere)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        hint = f"line {line} has a NUL character"
+    message = "this is not a text file, or it is cut off inside a character"
+    raise refusal("file", message, nowhere, hint)
 
 
 def _encodings(raw: bytes) -> list[str]:

@@ -48,6 +48,9 @@ REST_COMMENTS = re.compile(
 _EXACT_MARK = re.compile(r"[ \t]*errata:(?!:)")
 _ANY_MARK = re.compile(MARGIN + MARK)
 _NAMED = r"\s+(?:[^\W\d]\w*'*|`[^`]+`)\s*(?:\[.*\]\s*)?"
+_WORD = r"\b(?!(?:in|is|and|or|not|implies|if|then|else|sum|forall|exists)\b)[a-z]{2,}\b"
+_FORMULA = rf"(?!.*{_WORD}\s+{_WORD})(?!.*[$\\]).*[<>=]"  # a comparison, and no two words in a row
+_CONTINUATION = re.compile(rf"\s*(?:and|or|implies)\b{_FORMULA}")
 # `% Errata: constraint (5) had the wrong sign` is prose, so a hint must have a statement's form.
 _HINT_FORM = re.compile(
     rf"""\s*(?:replace\s+)?(?:
@@ -55,7 +58,7 @@ _HINT_FORM = re.compile(
       | (?:input|decision){_NAMED}(?:(?:is\s+)?(?:in|subsetof)\s*(?:[\[\]{{(]|\w+\s*$)|default\b
           | is\s*(?:[<>=]|(?:integer|binary|real|symbolic|finite|distinct|dimen)\b) | (?<=\])\s*$)
       | local{_NAMED}.*:= | index{_NAMED}on\s*(?:\{{|\w+\s*$)
-      | check\b(?!.*\b\w+\s+(?!(?:in|and|or|not)\b)[a-z]{{2,}}\s+[a-z]{{2,}}\b).*[<>=]
+      | check\b{_FORMULA}
       | (?:min|max)imi[sz]e\b.*[\[+*]
       | drop{_NAMED}$ | as\s+printed\s*$ | skip\s*$ | include(?:\s+(?:all|\S*[\d:]\S*))+\s*$
       | allow\s+(?:{"|".join(map(re.escape, ALLOWANCES.values()))})
@@ -95,7 +98,7 @@ def comments_of(source: Source, syntax: re.Pattern[str], hidden: Sequence[Span] 
             after_hint = bool(hints) and are_adjacent(hints[-1], line)
             if said := _said(line, comment.is_for_hints and line is comment.lines[0], after_hint):
                 hints.append(said)
-            elif after_hint and line is not comment.lines[0] and line.text.strip():
+            elif after_hint and _goes_on(line, comment):
                 hints.append(line)
             else:
                 others.append(line)
@@ -110,6 +113,13 @@ def _comments(source: Source, syntax: re.Pattern[str], start: int, end: int) -> 
             elif text and text.strip() and group.startswith(("line", "block")):
                 lines = tuple(lines_of(source, *found.span(group)))
                 yield Comment(lines, group.startswith("line"))
+
+
+def _goes_on(line: Span, comment: Comment) -> bool:
+    """Whether a line without the mark is more of the hint above it."""
+    if line is comment.lines[0]:
+        return bool(_CONTINUATION.match(line.text))
+    return bool(line.text.strip())
 
 
 def _said(line: Span, is_for_hints: bool, after_hint: bool) -> Span | None:
