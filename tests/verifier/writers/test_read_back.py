@@ -105,6 +105,7 @@ def test_a_document_loads_only_the_packages_that_it_uses():
     ("text", "data", "best"),
     [
         ("var x >= 0, <= 4; maximize z: x;", {}, 4),
+        ("param k; var x binary; maximize z: (if k > 1 then 2 else 3) * x;", {"k": 2}, 2),
         ("var x >= 0, <= 4; maximize z: x; minimize w: x; s.t. c: x <= 3;", {}, 3),
         ("set S default {'a', 'b'}; var x{S} binary; maximize z: sum{s in S} x[s];", {}, 2),
         (

@@ -52,7 +52,7 @@ class Line:
             return None
         if not SENSE.fullmatch(word := self.signs[0].text):
             return None
-        if any(sign.text in ("<=", ">=", "<", ">") for sign in _outermost(self.signs)):
+        if any(sign.text in ("<=", ">=", "<", ">") for sign in _unconditional(self.signs)):
             return None
         return "minimize" if word.startswith("min") else "maximize"
 
@@ -81,6 +81,19 @@ class Row:
     clauses: list[n.Expr] = field(default_factory=list)
     default: n.Expr | None = None
     shares_quantifier: bool = False  # with other rows of its line, so it may not need all of it
+
+
+def _unconditional(signs: list[Sign]) -> list[Sign]:
+    """The outermost signs, without those between an `if` and its `then`."""
+    kept: list[Sign] = []
+    opened: list[int] = []
+    for sign in _outermost(signs):
+        if sign.text == "if":
+            opened.append(len(kept))
+        elif sign.text == "then" and opened:
+            del kept[opened.pop() :]
+        kept.append(sign)
+    return kept
 
 
 def _outermost(signs: list[Sign]) -> Iterator[Sign]:
