@@ -22,7 +22,8 @@ from verifier import InputError, Options, load
 from verifier.analysis.findings import static_findings
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.compare.equivalence import OptimumQuestion, check_optimum
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort.budget import Budget, OutOfTime
+from verifier.effort.efforts import Effort
 from verifier.engines.all_sizes.claims import prove_claims
 from verifier.engines.all_sizes.examples import examples
 from verifier.engines.all_sizes.optimum import prove_same_optimum
@@ -36,19 +37,19 @@ PROVER_SECONDS, COMPARISON_SECONDS, REFUTING_SECONDS = 3, 20, 2
 
 def effort(seconds):
     start_afresh()
-    return Clock(100 * seconds).effort(seconds)
+    return Budget(100 * seconds).part(Effort(most=1000 * seconds))
 
 
 def attempt(prove):
     """The outcome, and the seconds that it took."""
-    clock = effort(PROVER_SECONDS)
+    budget = effort(PROVER_SECONDS)
     try:
-        prove(clock)
+        prove(budget)
     except OutOfTime:
-        return "out of time", clock.used
+        return "out of time", budget.elapsed
     except (Inconclusive, Unsupported):
-        return "not proved", clock.used
-    return "proved", clock.used
+        return "not proved", budget.elapsed
+    return "proved", budget.elapsed
 
 
 def gallery(pattern, only):
@@ -92,16 +93,16 @@ def verdicts(arguments):
     print(f"verdicts on the sound pairs: {dict(counts)}")
 
 
-def prove_unguarded(model, sound, reference, clock):
+def prove_unguarded(model, sound, reference, budget):
     with (
         patch(
             "verifier.engines.all_sizes.optimum.examples",
-            lambda *_: examples(reference, sound, clock),
+            lambda *_: examples(reference, sound, budget),
         ),
         patch("verifier.engines.all_sizes.guesses.needs_least", lambda *_: {}),
         patch("verifier.engines.all_sizes.screening.Values.refute", lambda *_: False),
     ):
-        return prove_same_optimum(model, reference, clock)
+        return prove_same_optimum(model, reference, budget)
 
 
 def is_refuted(search):

@@ -19,7 +19,8 @@ from verifier.analysis.probes import probes
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.compare.equivalence import OptimumQuestion, estimates_differ
 from verifier.checks.lint.subscripts import check_subscripts
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.portfolio import Portfolio
 from verifier.engines.sampling.sample import Sampler
 from verifier.engines.scope.coverage import Coverage
@@ -77,57 +78,57 @@ def differs_when_larger(repaired, original, options):
     sampler = Sampler(coverage)
     for size in LARGER_SIZES:
         for shape in coverage.shapes(dict.fromkeys(coverage.scope(), size))[:1] * LARGER_DRAWS:
-            data = sampler.draw_for(shape, generator.randrange, Clock(5), spread=1)
+            data = sampler.draw_for(shape, generator.randrange, Budget(5), spread=1)
             if data is not None and glpk_result(repaired, data) != glpk_result(original, data):
                 return True
     return False
 
 
-def evaluate(mutant, original, example, options, _clock):
+def evaluate(mutant, original, example, options, _budget):
     """One check for each engine. `glpk` is refuted if GLPK disagrees with an accusation."""
     checks, witnesses = [], []
 
-    def record(name, verdict, clock):
-        checks.append(Check(name, verdict, seconds=clock.used))
+    def record(name, verdict, budget):
+        checks.append(Check(name, verdict, seconds=budget.elapsed))
 
-    clock = Clock(ENGINE_SECONDS)
+    budget = Budget(ENGINE_SECONDS)
     ill = any(finding.severity == "error" for finding in static_findings(mutant))
     ranges = [] if ill else probes(mutant)
-    linted = ill or (ranges and check_subscripts(mutant, ranges, options, clock).errors)
-    record("lint", "refuted" if linted else "holds", clock)
-    clock = Clock(ENGINE_SECONDS)
+    linted = ill or (ranges and check_subscripts(mutant, ranges, options, budget).errors)
+    record("lint", "refuted" if linted else "holds", budget)
+    budget = Budget(ENGINE_SECONDS)
     # A modelling system stops at an ill-formed model, and at a subscript that the example breaks.
     record(
         "example",
         "refuted"
-        if ill or estimates_differ(mutant, original, example, clock) is not False
+        if ill or estimates_differ(mutant, original, example, budget) is not False
         else "tested",
-        clock,
+        budget,
     )
     for engine, name in () if ill else (("smt", "z3"), ("random", "random")):
-        clock = Clock(ENGINE_SECONDS)
+        budget = Budget(ENGINE_SECONDS)
         outcomes = [
             Portfolio(
-                OptimumQuestion(mutant, original, options, clock.share(0.7)), engine
+                OptimumQuestion(mutant, original, options, budget.part(efforts.MOST)), engine
             ).bounded()
         ]
         for claim in mutant.claims if engine == "smt" else ():
             if not outcomes[-1].witness:
-                outcomes.append(search_claims(mutant, [claim], options, clock))
-        verdicts = [outcome.check(name, clock).verdict for outcome in outcomes]
-        record(name, min(verdicts, key=["refuted", "unknown", "tested", "holds"].index), clock)
+                outcomes.append(search_claims(mutant, [claim], options, budget))
+        verdicts = [outcome.check(name, budget).verdict for outcome in outcomes]
+        record(name, min(verdicts, key=["refuted", "unknown", "tested", "holds"].index), budget)
         witnesses += [o.witness for o in outcomes if o.witness and o.witness.kind == "optimum"]
     for witness in witnesses:
         same = glpk_result(mutant, witness.data) == glpk_result(original, witness.data)
         checks.append(Check("glpk", "refuted" if same else "holds"))
     if any(check.verdict == "refuted" for check in checks if check.name in ENGINES[1:]):
-        clock = Clock(REPAIR_SECONDS)
+        budget = Budget(REPAIR_SECONDS)
         try:
-            repairs = Search(mutant, original, options, clock, wanted=1).result().repairs
+            repairs = Search(mutant, original, options, budget, wanted=1).result().repairs
         except (InputError, RecursionError):
             repairs = ()
         mended = bool(repairs) and repairs[0].size and not repairs[0].caveat
-        record("repair", "holds" if mended else "unknown", clock)
+        record("repair", "holds" if mended else "unknown", budget)
         if mended and differs_when_larger(repairs[0].model, original, options):
             checks.append(Check("larger", "refuted"))
     return Result(checks=tuple(checks))

@@ -17,7 +17,7 @@ from tests.support.helpers import COMMAND, PAPER, SHARED, paper, put_back
 from verifier import Options, load
 from verifier.checks.compare.equivalence import estimates_differ
 from verifier.checks.redundancy.necessity import Encoding, NeededQuestion
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.bounded.sweep import Sweep
 from verifier.engines.question import Turn
 from verifier.engines.sampling.sample import Sampler
@@ -92,10 +92,10 @@ def implied(_folder):
         start_afresh()
         space.forget_rows()
         steps = [Step(0, space.Shape({"I": tasks, "J": stations})) for tasks, stations in sizes]
-        turn = Turn(Clock(600))
-        question = NeededQuestion(Encoding(model), cut, Options(), turn.clock)
+        turn = Turn(Budget(600))
+        question = NeededQuestion(Encoding(model), cut, Options(), turn.budget)
         sweep = Sweep(question.coverage, steps)
-        assert sweep.run(lambda each: question.on_space(each, turn), turn.clock).is_proof
+        assert sweep.run(lambda each: question.on_space(each, turn), turn.budget).is_proof
 
     def theirs(sizes):
         assert {str(z3_by_hand.implied(*each)) for each in sizes} == {"unsat"}
@@ -110,11 +110,11 @@ def sampled(_folder):
     options, drawn = Options(sizes={"J": 3}), []
     sampler = Sampler(Coverage([FIXED], options))
     trials = Trials(sampler, own_files=True)
-    drawing = timed(lambda: trials.run(lambda data: bool(drawn.append(data)), Clock(600)))
+    drawing = timed(lambda: trials.run(lambda data: bool(drawn.append(data)), Budget(600)))
     plain = [data_to_json(data, exact=True) for data in drawn]
     ours, theirs = side_by_side(
         lambda: timed(
-            lambda: [estimates_differ(WITH_15, FIXED, data, Clock(600)) for data in drawn]
+            lambda: [estimates_differ(WITH_15, FIXED, data, Budget(600)) for data in drawn]
         ),
         lambda: timed(
             lambda: [mip_by_hand.optimum(i, True) != mip_by_hand.optimum(i, False) for i in plain]

@@ -13,7 +13,7 @@ from verifier.checks.behaviour.empty_rows import check_empty_rows
 from verifier.checks.behaviour.self_pairs import check_self_pairs
 from verifier.checks.behaviour.zero_optimum import check_zero_optimum
 from verifier.checks.feasibility.structure import check_structure
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.repairs.causes import check_causes
 from verifier.run.audit import forms
 
@@ -39,7 +39,7 @@ def with_example(path):
 @pytest.mark.parametrize("name", SLIPS)
 def test_a_slip_gets_a_warning_on_its_constraint(name):
     path = GALLERY / f"{name}.mod"
-    (finding,) = SLIPS[name](with_example(path), Options(), Clock(600)).findings
+    (finding,) = SLIPS[name](with_example(path), Options(), Budget(600)).findings
     assert finding.severity == "warning"
     assert finding.constraint in guilty_constraints(path)
 
@@ -49,5 +49,5 @@ def test_a_sound_model_has_no_fault_of_structure(path):
     model = with_example(path)
     result = forms(model, Options()).known
     for check in (check_cuts, check_empty_rows, check_self_pairs, check_zero_optimum):
-        result += check(model, Options(), Clock(600))
+        result += check(model, Options(), Budget(600))
     assert result.findings == ()

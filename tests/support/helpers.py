@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from errata.cli import app
 from verifier import load
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.model.resolve import resolve
 from verifier.model.source import Source
 from verifier.readers.common.json_data import data_from_json
@@ -54,7 +54,7 @@ def put_back(fixed, faulty, *names):
 
 
 def optimum(model, instance):
-    return certified(model, data_from_json(instance), Clock(120)).objective
+    return certified(model, data_from_json(instance), Budget(120)).objective
 
 
 def codes(result, severity=None):

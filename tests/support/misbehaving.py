@@ -7,22 +7,22 @@ import time
 from verifier import Check, Result
 
 
-def hang(_clock):
+def hang(_budget):
     time.sleep(1000)
 
 
-def crash(_clock):
+def crash(_budget):
     ctypes.string_at(0)
 
 
-def exhaust(_clock):
+def exhaust(_budget):
     raise MemoryError
 
 
-def chatter(_clock):
+def chatter(_budget):
     os.write(1, b"solver noise")
     return Result(checks=(Check("chatter", "holds"),))
 
 
-def stumble(_clock):
+def stumble(_budget):
     raise KeyError("a slip of ours")

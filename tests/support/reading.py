@@ -3,7 +3,7 @@
 from tests.support.helpers import mathprog
 from verifier.analysis.findings import static_findings
 from verifier.api import instance
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.printing.source import print_model
 from verifier.solvers.instance.optimum import certified
 
@@ -14,7 +14,7 @@ def best(model, data=None):
     admitted = instance(model, data)
     again = mathprog(print_model(model))
     assert sorted(map(repr, again.declarations)) == sorted(map(repr, model.declarations))
-    solved = certified(model, admitted, Clock(60))
+    solved = certified(model, admitted, Budget(60))
     assert solved.exact
     return solved.objective
 

@@ -4,7 +4,7 @@ import random
 from functools import cache
 
 from tests.support.helpers import mathprog
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.replay import infeasibility
 from verifier.model.values import Members
 from verifier.solvers.smt.solver import Solver
@@ -56,7 +56,7 @@ def slack_cases():
             "T": {(): Members.of(draw.sample([1, 2, 3], draw.randint(1, 3)))},
         }
         side = Side(Space([model], Shape(), data), model)
-        solver = Solver(side.script, Clock(600), side.feasible())
+        solver = Solver(side.script, Budget(600), side.feasible())
         wishes = [
             side.script.compare("=", u, draw.randint(1, 4)) for u in side.tables["u"].values()
         ]

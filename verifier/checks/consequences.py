@@ -8,7 +8,8 @@ from verifier.checks.compare.equivalence import check_optimum
 from verifier.checks.diagnosis.conflicts import conflict_finding
 from verifier.checks.feasibility.feasibility import check_feasible
 from verifier.checks.redundancy.necessity import check_necessity
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import with_positive_solution
 from verifier.engines.bounded.sweep import sweep
@@ -27,29 +28,31 @@ def consequences(
     old: Declaration | None,
     statement: Declaration,
     options: Options,
-    clock: Clock,
+    budget: Budget,
 ) -> Result:
     """What goes wrong in `variant`, which has `old` where `fixed` has another statement or none."""
     if statement.kind == "check":
-        return _of_check(variant, fixed, statement, old is not None, options, clock)
-    compared = check_optimum(variant, fixed, options, clock.share(0.7))
+        return _of_check(variant, fixed, statement, old is not None, options, budget)
+    compared = check_optimum(variant, fixed, options, budget.part(efforts.MOST))
     findings = (
         replace(finding, span=name_span(statement), constraint=statement.title)
         for finding in compared.errors
     )
     result = Result(tuple(findings), compared.checks)
-    clock.report(result := result + _broken_claim(variant, statement, options, clock))
+    budget.report(result := result + _broken_claim(variant, statement, options, budget))
     own = next((c for c in variant.constraints if old and c.name == old.name), None)
     if own and (compared.findings or compared.ok):
-        idle = check_necessity(variant, [own], options, clock.share(0.8))
+        idle = check_necessity(variant, [own], options, budget.part(efforts.MOST))
         result += idle if idle.findings else Result()
     return result
 
 
-def _broken_claim(variant: Model, statement: Declaration, options: Options, clock: Clock) -> Result:
+def _broken_claim(
+    variant: Model, statement: Declaration, options: Options, budget: Budget
+) -> Result:
     small = options.capped(_CLAIM_SIZE)
     outcomes = (
-        (claim, search_claims(variant, [claim], small, clock, polish=True))
+        (claim, search_claims(variant, [claim], small, budget, polish=True))
         for claim in variant.claims
     )
     for claim, outcome in outcomes:
@@ -59,21 +62,26 @@ def _broken_claim(variant: Model, statement: Declaration, options: Options, cloc
                 span=name_span(statement),
                 constraint=statement.title,
             )
-            return Result((finding,), (outcome.check(claim.name, clock),))
+            return Result((finding,), (outcome.check(claim.name, budget),))
     return Result()
 
 
 def _of_check(
-    variant: Model, fixed: Model, check: Declaration, surplus: bool, options: Options, clock: Clock
+    variant: Model,
+    fixed: Model,
+    check: Declaration,
+    surplus: bool,
+    options: Options,
+    budget: Budget,
 ) -> Result:
     """A check that the variant has and should not, or lacks and should have."""
-    if not surplus and (broken := _broken_claim(variant, check, options, clock)).findings:
+    if not surplus and (broken := _broken_claim(variant, check, options, budget)).findings:
         return broken
     lenient = fixed if surplus else variant
     claim = as_claim(check)
     model = claiming(lenient, claim)
     outcome = sweep(
-        [model], options, clock, lambda space: with_positive_solution(space, model, claim, clock)
+        [model], options, budget, lambda space: with_positive_solution(space, model, claim, budget)
     )
     name = f"all solvable data passes {check.title}"
     if outcome.witness:
@@ -91,22 +99,22 @@ def _of_check(
             check.title,
             outcome.witness,
         )
-        return Result((finding,), (outcome.check(name, clock),))
+        return Result((finding,), (outcome.check(name, budget),))
     if surplus or outcome.stopped:
-        return Result(checks=(outcome.check(name, clock),))
-    findings = _without_check(lenient, check, options.capped(_FAILING_SIZE), clock)
-    return Result(findings, (outcome.check(name, clock),))
+        return Result(checks=(outcome.check(name, budget),))
+    findings = _without_check(lenient, check, options.capped(_FAILING_SIZE), budget)
+    return Result(findings, (outcome.check(name, budget),))
 
 
 def _without_check(
-    model: Model, check: Declaration, options: Options, clock: Clock
+    model: Model, check: Declaration, options: Options, budget: Budget
 ) -> tuple[Finding, ...]:
     """The conflict that the model has on all data that fails the check, if it has one."""
     whole = Fold("forall", check.binders, check.formula) if check.binders else check.formula
     failing = model.adding(replace(check, binders=(), body=Not(whole)))
-    conflicts = [f for f in check_feasible(failing, options, clock).findings if f.witness]
+    conflicts = [f for f in check_feasible(failing, options, budget).findings if f.witness]
     if conflicts and (proper := _no_loops(check)):  # a loop is a cycle that convinces nobody
-        shown = check_feasible(failing.adding(proper), options, clock).findings
+        shown = check_feasible(failing.adding(proper), options, budget).findings
         conflicts = [f for f in shown if f.witness] or conflicts
     return tuple(
         replace(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.model.findings import Beyond, Check, Sizes, Witness, unfinished
 from verifier.model.proof import Proof
 
@@ -47,8 +47,8 @@ class Outcome:
         """It met some data, or has a proof that needs none."""
         return bool(self.proof or self.beyond or not self.empty)
 
-    def check(self, name: str, clock: Clock) -> Check:
-        seconds, scope, beyond = clock.used, self.scope, self.beyond
+    def check(self, name: str, budget: Budget) -> Check:
+        seconds, scope, beyond = budget.elapsed, self.scope, self.beyond
         if self.witness:
             return Check(name, "refuted", self.witness.sizes, seconds, beyond=beyond)
         if self.stopped:

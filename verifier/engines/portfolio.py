@@ -1,46 +1,86 @@
 """The engines take turns on one question, and the result is the sum of what each has shown."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
+from verifier.effort.efforts import Effort
 from verifier.effort.options import EngineName
 from verifier.engines.all_sizes.engine import AllSizes
-from verifier.engines.bounded.cegis import Rounds
 from verifier.engines.bounded.engine import BoundedProof
 from verifier.engines.outcome import Outcome
 from verifier.engines.question import Engine, Question, Turn
-from verifier.engines.sampling.engine import SHRINKING_SECONDS, Sampling, Tester
+from verifier.engines.sampling.engine import Sampling, Tester
 from verifier.engines.sampling.sample import Instance
 from verifier.engines.sampling.shrink import Shrinker, is_plain
-from verifier.engines.scope.constants import points_past
 from verifier.engines.wider import WiderSearch
 from verifier.model.findings import Inconclusive, Witness
 from verifier.model.values import Data
 from verifier.model.wording import counted
+from verifier.solvers.smt.solver import Rounds
 
-# Each of these gets one turn on a `provable` question, after z3's first glance at it. A witness in
-# its outcome refutes, and a `proof` settles the question for all sizes.
-FURTHER_ENGINES: list[Callable[[Question], Engine]] = [
-    AllSizes,
-]
 
-_GLANCE_SECONDS = 2.5  # of the processor's time, in which z3 finds most faults
-_FURTHER_SHARE = 0.25  # of the time, for each further engine
-_FIRST_ROUNDS = 60  # of refinement, before the first samples
-_FIRST_SAMPLES = 12
-_SECOND_SECONDS = 6.0  # for the refinement after them
-_WITHOUT_PROOF = 0.15  # of the time, for z3 to look for a witness where it cannot give a proof
-_WIDER_SECONDS = 3.0  # of the processor's time, or a twentieth of the time limit if that is more
-_HINTED = 4  # times as long
+@dataclass(frozen=True)
+class Slot:
+    """One turn of an engine. With `rounds`, it also ends after so many refinements or samples."""
+
+    engine: Callable[["Portfolio"], Engine | None]  # None if it has nothing to add
+    effort: Effort
+    rounds: int | None = None
+
+
+def _bounded(portfolio: "Portfolio") -> Engine | None:
+    return portfolio.proof if portfolio.uses_z3 else None
+
+
+def _proving(portfolio: "Portfolio") -> Engine | None:
+    """Where z3 can give no proof and the samples have passed, it only looks for a witness."""
+    is_futile = portfolio.proof.outcome.partial and portfolio.sampling.outcome.clear
+    return None if is_futile else _bounded(portfolio)
+
+
+def _samples(portfolio: "Portfolio") -> Engine | None:
+    wanted = portfolio.uses_samples and not portfolio.proof.is_exhaustive
+    return portfolio.sampling if wanted else None
+
+
+def _all_sizes(portfolio: "Portfolio") -> Engine | None:
+    question = portfolio.question
+    is_settled = portfolio.outcome.is_proof and not question.coverage.sizes
+    return (
+        AllSizes(question) if portfolio.uses_z3 and question.provable and not is_settled else None
+    )
+
+
+def _wider_if_stuck(portfolio: "Portfolio") -> Engine | None:
+    is_stuck = portfolio.uses_z3 and portfolio.proof.outcome.stopped
+    return portfolio.widened() if is_stuck and portfolio.widens_if_stuck else None
+
+
+# A short turn of z3 is enough for most questions. Where it is not, the other engines come before
+# its long turns, since a fault that they can find should not wait for a proof that may never come.
+# Each engine goes on where it stopped, and one that has finished is passed over.
+SCHEDULE = (
+    Slot(_bounded, efforts.FIRST_SEARCH, rounds=60),
+    Slot(_all_sizes, efforts.ALL_SIZES),
+    Slot(_bounded, efforts.HUNCH, rounds=60),
+    Slot(_samples, efforts.HUNCH, rounds=12),
+    Slot(_bounded, efforts.SIDE),
+    Slot(_samples, efforts.SIDE),
+    Slot(_wider_if_stuck, efforts.SIDE),
+    Slot(_proving, efforts.HALF),
+    Slot(_samples, efforts.MOST),
+    Slot(_proving, efforts.ALL),
+    Slot(_samples, efforts.ALL),
+)
 
 
 class Portfolio:
     """`bounded` settles the question within the scope, and `wider` then looks past it.
 
-    `progress` gets the outcome that would stand if the process were killed now.
+    `progress` gets the outcome that would stand if the process were killed now. `wider` is the
+    effort past the scope, where that is not the usual one.
     """
 
     def __init__(
@@ -49,27 +89,19 @@ class Portfolio:
         engine: EngineName = "auto",
         polish: bool = True,
         progress: Callable[[Outcome], None] = lambda _: None,
-        wider_seconds: float | None = None,
+        wider: Effort | None = None,
     ) -> None:
-        self.question, self.clock, self.polish = question, question.clock, polish
+        self.question, self.budget, self.polish = question, question.budget, polish
         self.progress = progress
         self.uses_z3 = engine != "random" and not question.obstacle
         self.uses_samples = engine != "smt" or not self.uses_z3
+        self.widens_if_stuck = True
         self.proof = BoundedProof(question, lambda so_far: progress(self._sum(so_far)))
         self.sampler = self.proof.sweep.shapes.sampler
         self.sampling = Sampling(question, self.sampler)
-        self.further: list[Engine] = []
-        self.widening: WiderSearch | None = None
-        self._wider_seconds = wider_seconds
-
-    @cached_property
-    def wider_seconds(self) -> float:
-        """More where the models' constants hint at a fault that the scope is too small for."""
-        if self._wider_seconds:
-            return self._wider_seconds
-        coverage = self.question.coverage
-        seconds = max(_WIDER_SECONDS, coverage.options.time_limit / 20)
-        return seconds * _HINTED if points_past(coverage.models, coverage.scope()) else seconds
+        self.engines: list[Engine] = [self.proof, self.sampling]
+        self._widening: WiderSearch | None = None
+        self._wider = wider
 
     @property
     def outcome(self) -> Outcome:
@@ -80,54 +112,37 @@ class Portfolio:
         return self.wider()
 
     def bounded(self, widen_if_stuck: bool = True) -> Outcome:
-        """z3 gets a short turn, which is enough for most questions.
-
-        The further engines come within it. What z3 has searched by then is the check on a proof for
-        all sizes, unless the user has set the sizes to search.
-
-        A refinement that has used up its rounds usually needs only some more, and gets them after a
-        few samples. If that is not enough, the other engines get a short turn each, since a fault
-        that they can find should not wait for a proof that may never come. Then z3 goes on where it
-        stopped. It keeps the rest of the time once it is at the largest sizes, and otherwise shares
-        it with sampling.
+        """What z3 has searched before a proof for all sizes is the check on that proof. It goes on
+        after one only if the user has set the sizes to search.
         """
-        if not self.uses_z3:
-            self._turn(self.sampling, 1)
-            return self.outcome
-        patience = Rounds(_FIRST_ROUNDS)
-        if self.question.provable:
-            self._turn(self.proof, 0.15, patience, _GLANCE_SECONDS)
-            self._further_turns()
-        if self.outcome.proof:
-            if not self.question.coverage.unlimited:
-                self._turn(self.proof, 0.25, patience)
-            return self.outcome
-        quarter = self.clock.share(0.25)
-        self._turn(self.proof, 0.25, patience)
-        if self.proof.outcome.stopped and quarter.remaining:
-            self._turn(self.sampling, 0.1, Rounds(_FIRST_SAMPLES))
-            self._turn(self.proof, 0.25, seconds=_SECOND_SECONDS)
-        self._turn(self.sampling, 0.2)
-        if widen_if_stuck and self.proof.outcome.stopped:
-            self._widen(0.2)
-        if self.proof.outcome.partial and self.sampling.outcome.clear:
-            self._turn(self.proof, _WITHOUT_PROOF)
-            return self._finished()
-        self._turn(self.proof, 0.5)
-        if not self.proof.sweep.at_last_level:
-            self._turn(self.sampling, 0.8)
-        self._turn(self.proof, 1)
-        self._turn(self.sampling, 1)
-        return self._finished()
+        self.widens_if_stuck = widen_if_stuck
+        for slot in SCHEDULE:
+            self._deal(slot)
+            if self.outcome.proof:
+                if not self.question.coverage.unlimited:
+                    self._deal(Slot(_bounded, efforts.SIDE, rounds=60))
+                return self.outcome
+        return self._finished() if self.uses_z3 else self.outcome
 
     def wider(self) -> Outcome:
-        self._widen(0.8)
+        if not self.outcome.proof:
+            self._deal(Slot(Portfolio.widened, efforts.ALL))
         return self.outcome
 
+    def widened(self) -> Engine | None:
+        """The search past the scope, unless it has had its one turn."""
+        if self._widening:
+            return None
+        pinned = self.proof.sweep.shapes.pinned
+        self._widening = WiderSearch(
+            self.question, self.sampler, self.uses_z3, self.uses_samples, pinned, self._wider
+        )
+        return self._widening
+
     def on_instance(self, data: Data, shrink: bool = False) -> Witness | None:
-        """On the user's own data. Raises `Inconclusive` if that cannot be told in a short time."""
+        """On the user's own data. Raises `Inconclusive` if that cannot be told soon."""
         tester, coverage = Tester(self.question), self.question.coverage
-        verdict = tester.verdict(data, self.clock.share(0.4).effort(2 * self.wider_seconds))
+        verdict = tester.verdict(data, self.budget.part(efforts.ON_INSTANCE))
         if verdict is None:
             raise Inconclusive("the instance tells nothing")
         if not verdict:
@@ -137,43 +152,20 @@ class Portfolio:
             failing = Shrinker(self.sampler, failing, tester.fails).shrink(self._shrinking())
         return tester.witness_of(failing)
 
-    def _further_turns(self) -> None:
-        for make in FURTHER_ENGINES:
-            outcome = self.outcome
-            if outcome.proof or (outcome.is_proof and not self.question.coverage.sizes):
-                return
-            self.further.append(make(self.question))
-            self._turn(self.further[-1], _FURTHER_SHARE)
-
-    def _turn(
-        self,
-        engine: Engine,
-        share: float,
-        patience: Rounds | None = None,
-        seconds: float = math.inf,
-    ) -> None:
-        if engine is self.sampling and (self.proof.is_exhaustive or not self.uses_samples):
+    def _deal(self, slot: Slot) -> None:
+        if self.outcome.witness or not self.budget.remaining:
             return
-        if engine.outcome.stopped and not self.outcome.witness and self.clock.remaining:
-            clock = self.clock.share(share)
-            if seconds < math.inf:
-                clock = clock.effort(seconds)
-            engine.advance(Turn(clock, patience, self.polish))
-            if self.outcome.witness or self.outcome.stopped:
-                self.progress(self.outcome)
-
-    def _widen(self, share: float) -> None:
-        if self.widening or self.outcome.witness or self.outcome.proof or not self.clock.remaining:
+        if not (engine := slot.engine(self)) or not engine.outcome.stopped:
             return
-        pinned = self.proof.sweep.shapes.pinned
-        self.widening = WiderSearch(
-            self.question, self.sampler, self.uses_z3, self.uses_samples, pinned
-        )
-        clock = self.clock.share(share).effort(self.wider_seconds)
-        self.widening.advance(Turn(clock, polish=self.polish))
+        if engine not in self.engines:
+            self.engines.append(engine)
+        rounds = Rounds(slot.rounds) if slot.rounds else None
+        engine.advance(Turn(self.budget.part(slot.effort), rounds, self.polish))
+        if self.outcome.witness or self.outcome.stopped:
+            self.progress(self.outcome)
 
-    def _shrinking(self) -> Clock:
-        return self.clock.share(0.5).effort(SHRINKING_SECONDS)
+    def _shrinking(self) -> Budget:
+        return self.budget.part(efforts.POLISHING)
 
     def _finished(self) -> Outcome:
         """z3 may know a smaller witness than sampling, and sampling plainer numbers than z3."""
@@ -192,8 +184,8 @@ class Portfolio:
 
     def _sum(self, proof: Outcome) -> Outcome:
         sampled = self.sampling.outcome
-        wider = self.widening.outcome if self.widening else Outcome()
-        outcomes = [proof, sampled, *(engine.outcome for engine in self.further), wider]
+        wider = self._widening.outcome if self._widening else Outcome()
+        outcomes = [proof, *(engine.outcome for engine in self.engines[1:])]
         witness = next((each.witness for each in outcomes if each.witness), None)
         if general := next((each.proof for each in outcomes if each.proof), None):
             return Outcome(witness, proof.scope, empty=proof.empty, proof=general)

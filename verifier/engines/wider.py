@@ -1,4 +1,4 @@
-"""The search past the scope: z3 and samples at larger sizes, for a few seconds."""
+"""The search past the scope: z3 and samples at larger sizes, with little effort."""
 
 import heapq
 import random
@@ -6,20 +6,21 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
+from verifier.effort.efforts import Effort
 from verifier.engines.bounded.sweep import ShapeSearch
 from verifier.engines.outcome import Outcome
 from verifier.engines.question import Question, Turn
-from verifier.engines.sampling.engine import SHRINKING_SECONDS, Tester
+from verifier.engines.sampling.engine import Tester
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.engines.sampling.shrink import Shrinker
+from verifier.engines.scope.constants import points_past
 from verifier.engines.scope.ladder import Rung, ladder
 from verifier.model.findings import Beyond, Inconclusive, Sizes, Witness
 from verifier.model.values import Data
 from verifier.solvers.smt.space import Shape
 
-_PROOF_SHARE = 0.35  # of the turn, where there are samples too
-_ONE_SEARCH, _ONE_SAMPLE = 0.1, 0.25  # the most of the turn that a single try may take
 _SAMPLES_OF_A_RUNG = 60
 _SAMPLES_AFTER_Z3 = 2  # of a rung that z3 has finished, as a check on our translation
 _PINNED_DRAWS = 2
@@ -33,8 +34,17 @@ class WiderSearch:
     """
 
     def __init__(
-        self, question: Question, sampler: Sampler, z3: bool, samples: bool, pinned: Iterable[str]
+        self,
+        question: Question,
+        sampler: Sampler,
+        z3: bool,
+        samples: bool,
+        pinned: Iterable[str],
+        effort: Effort | None = None,
     ) -> None:
+        coverage = question.coverage
+        is_hinted = not effort and points_past(coverage.models, coverage.scope())
+        self.effort = effort or (efforts.WIDER_IF_HINTED if is_hinted else efforts.WIDER)
         self.question, self.sampler, self.tester = question, sampler, Tester(question)
         self.uses_z3, self.uses_samples = z3, samples
         self.shapes = ShapeSearch(sampler, pinned)
@@ -49,13 +59,14 @@ class WiderSearch:
             for rung in ladder(self.question.coverage, self.question.brief)
             if self._allowed(rung)
         ]
-        clock, seconds, failing = turn.clock, turn.clock.remaining, None
+        budget, failing = turn.budget.part(self.effort), None
+        one_search, one_sample = budget.fixed(efforts.HUNCH), budget.fixed(efforts.SIDE)
         if self.uses_z3:
-            share = clock.share(_PROOF_SHARE) if self.uses_samples else clock
-            failing = self._by_z3(rungs, share, seconds * _ONE_SEARCH)
+            share = budget.part(efforts.BEFORE_SAMPLES) if self.uses_samples else budget
+            failing = self._by_z3(rungs, share, one_search)
         by_z3 = failing is not None
         if self.uses_samples and not failing:
-            failing = self._by_samples(rungs, clock, seconds * _ONE_SAMPLE)
+            failing = self._by_samples(rungs, budget, one_sample)
         if failing:
             self._note(failing.shape)
         tried = Beyond(self._largest, self._samples, self._searches) if self._largest else None
@@ -71,25 +82,25 @@ class WiderSearch:
         for name, size in (shape.sizes | shape.caps).items():
             self._largest[name] = max(size, self._largest.get(name, size))
 
-    def _search(self, shape: Shape, clock: Clock, polish: bool = False) -> Witness | bool:
-        turn = Turn(clock, polish=polish)
+    def _search(self, shape: Shape, budget: Budget, polish: bool = False) -> Witness | bool:
+        turn = Turn(budget, polish=polish)
         found = self.shapes.search(
-            shape, lambda space: self.question.on_space(space, turn), clock, _PINNED_DRAWS
+            shape, lambda space: self.question.on_space(space, turn), budget, _PINNED_DRAWS
         )
         if isinstance(found, Witness):
             self.tester.witness = found
         return found
 
-    def _by_z3(self, rungs: list[Rung], clock: Clock, seconds: float) -> Instance | None:
+    def _by_z3(self, rungs: list[Rung], budget: Budget, each: Effort) -> Instance | None:
         too_hard: list[Rung] = []
         for rung in rungs:
-            if not clock.remaining:
+            if not budget.remaining:
                 break
             if any(map(rung.covers, too_hard)):
                 continue
             shape = self.question.coverage.shapes(rung.sizes)[0]
             try:
-                found = self._search(shape, clock.effort(seconds))
+                found = self._search(shape, budget.part(each))
             except (Inconclusive, OverflowError):
                 too_hard.append(rung)
                 continue
@@ -103,7 +114,7 @@ class WiderSearch:
                 self._finished.append(rung)
         return None
 
-    def _by_samples(self, rungs: list[Rung], clock: Clock, seconds: float) -> Instance | None:
+    def _by_samples(self, rungs: list[Rung], budget: Budget, each: Effort) -> Instance | None:
         """Each rung gets about the same work, and one of a worse rank less."""
         coverage = self.question.coverage
         generator = random.Random(coverage.options.seed)
@@ -112,9 +123,9 @@ class WiderSearch:
         heapq.heapify(queue)
         too_hard: list[Rung] = []
         seen: set[str] = set()
-        while queue and clock.remaining and self._samples < 2 * coverage.options.samples:
+        while queue and budget.remaining and self._samples < 2 * coverage.options.samples:
             spent, position = heapq.heappop(queue)
-            rung, step = rungs[position], clock.effort(seconds)
+            rung, step = rungs[position], budget.part(each)
             most = _SAMPLES_AFTER_Z3 if rung in self._finished else _SAMPLES_OF_A_RUNG
             if any(map(rung.covers, too_hard)) or spent > most * costs[position]:
                 continue
@@ -131,8 +142,8 @@ class WiderSearch:
             heapq.heappush(queue, (spent + costs[position], position))
         return None
 
-    def _fails(self, instance: Instance, clock: Clock) -> bool:
-        if (verdict := self.tester.verdict(instance.data, clock)) is not None:
+    def _fails(self, instance: Instance, budget: Budget) -> bool:
+        if (verdict := self.tester.verdict(instance.data, budget)) is not None:
             self._samples += 1
             self._note(instance.shape)
         return bool(verdict)
@@ -140,16 +151,16 @@ class WiderSearch:
     def shrunk(self, failing: Instance, by_z3: bool) -> Instance:
         """z3 is asked about smaller shapes only if it could manage this one."""
 
-        def search(shape: Shape, clock: Clock, polish: bool = False) -> Data | None:
-            found = self._search(shape, clock, polish)
+        def search(shape: Shape, budget: Budget, polish: bool = False) -> Data | None:
+            found = self._search(shape, budget, polish)
             return found.data if isinstance(found, Witness) else None
 
-        clock = self.question.clock.share(0.7).effort(2 * SHRINKING_SECONDS)
+        budget = self.question.budget.part(efforts.SHRINKING)
         shrinker = Shrinker(self.sampler, failing, self.tester.fails)
-        shrinker.lower_sizes(clock.share(0.5), search if by_z3 else None)
+        shrinker.lower_sizes(budget.part(efforts.HALF), search if by_z3 else None)
         if by_z3:
             with suppress(Inconclusive):
-                if data := search(shrinker.best.shape, clock.share(0.5), polish=True):
+                if data := search(shrinker.best.shape, budget.part(efforts.HALF), polish=True):
                     shrinker.best = replace(shrinker.best, data=data)
-        shrinker.simplify_values(clock.effort(SHRINKING_SECONDS / 2))
+        shrinker.simplify_values(budget.part(efforts.BRIEF))
         return shrinker.best

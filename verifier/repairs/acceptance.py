@@ -14,7 +14,8 @@ from verifier.checks.diagnosis.differences import difference_on
 from verifier.checks.feasibility.feasibility import check_feasible, solution_on
 from verifier.checks.lint.subscripts import breaking_row, check_subscripts
 from verifier.checks.lint.values import check_values
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import refute
 from verifier.engines.portfolio import Portfolio
@@ -42,9 +43,9 @@ class Judge:
     """
 
     def __init__(
-        self, sound: Model, reference: Model | None, options: Options, clock: Clock
+        self, sound: Model, reference: Model | None, options: Options, budget: Budget
     ) -> None:
-        self.reference, self.options, self.clock = reference, options, clock
+        self.reference, self.options, self.budget = reference, options, budget
         self.given = sound.declarations
         self.given_constraints = sound.constraints
         self.broken_claims: dict[str, None] = {}  # by the model as it was given
@@ -56,7 +57,7 @@ class Judge:
         sampler = self._sampler = Sampler(Coverage([sound, *filter(None, [reference])], options))
         generator = self._generator = random.Random(options.seed)
         draws = (
-            sampler.draw_for(shape, generator.randrange, clock) for shape in sampler.shapes[:6]
+            sampler.draw_for(shape, generator.randrange, budget) for shape in sampler.shapes[:6]
         )
         self.instances: list[Data] = [data for data in draws if data is not None]
         self._unseeded = True
@@ -93,20 +94,20 @@ class Judge:
             self._unseeded = False
             self._seed_by_samples(model, self.reference)
         for claim in model.claims:
-            if witness := search_claims(model, [claim], self.small, self.clock).witness:
+            if witness := search_claims(model, [claim], self.small, self.budget).witness:
                 self.learn(witness)
                 if model.constraints == self.given_constraints:
                     self.broken_claims[claim.name] = None
 
     def _seed_by_samples(self, model: Model, reference: Model) -> None:
-        draws = (self._sampler.draw(self._generator.randrange, self.clock) for _ in range(_SEEDS))
+        draws = (self._sampler.draw(self._generator.randrange, self.budget) for _ in range(_SEEDS))
         failing = 0
         for data in (drawn.data for drawn in draws if drawn):
             with suppress(InputError, Inconclusive):
-                ours, theirs = estimates((model, reference), data, self.clock)
+                ours, theirs = estimates((model, reference), data, self.budget)
                 if not agree(ours, theirs):
                     if (failing := failing + 1) <= _FAILING_SEEDS:
-                        self.learn(difference_on(model, reference, data, self.clock))
+                        self.learn(difference_on(model, reference, data, self.budget))
                 elif theirs.status == "optimal":
                     self.trials.append(Trial(data, expected=theirs))
 
@@ -138,10 +139,10 @@ class Judge:
             )
 
     def screen(self, model: Model, trials: list[Trial] | None = None) -> bool:
-        return screen(self.trials if trials is None else trials, model, self.clock)
+        return screen(self.trials if trials is None else trials, model, self.budget)
 
     def admits_bad(self, model: Model) -> bool:
-        self.clock.left()
+        self.budget.check()
         return any(trial.admits_bad(model) for trial in self.trials)
 
     def distance(self, model: Model) -> int:
@@ -180,17 +181,17 @@ class Judge:
         """The checks of a model that `verify` passed, after the search at larger sizes."""
         questions: list[tuple[Question, list[str]]] = []
         if self.reference:
-            optimum = OptimumQuestion(model, self.reference, self.options, self.clock)
+            optimum = OptimumQuestion(model, self.reference, self.options, self.budget)
             questions.append((optimum, [SAME_OPTIMUM]))
         if model.claims:
-            claims = ClaimQuestion(model, model.claims, self.options, self.clock)
+            claims = ClaimQuestion(model, model.claims, self.options, self.budget)
             questions.append((claims, [claim.name for claim in model.claims]))
         for question, names in questions:
             outcome = Portfolio(question, self.options.engine, polish=False).wider()
             if outcome.witness:
                 self.learn(outcome.witness)
                 return None
-            self.clock.left()
+            self.budget.check()
             checks = tuple(
                 replace(c, beyond=outcome.beyond) if c.name in names else c for c in checks
             )
@@ -198,26 +199,32 @@ class Judge:
 
     def _subscripts(self, model: Model) -> Result:
         if open_questions := probes(model):
-            return check_subscripts(model, open_questions, self.options, self.clock.share(0.3))
+            return check_subscripts(
+                model, open_questions, self.options, self.budget.part(efforts.SIDE)
+            )
         return Result()
 
     def values(self, model: Model) -> Result:
         if statements := doubtful_statements(model):
             others = [self.reference] if self.reference else []
-            return check_values(model, statements, others, self.options, self.clock.share(0.3))
+            return check_values(
+                model, statements, others, self.options, self.budget.part(efforts.SIDE)
+            )
         return Result()
 
     def _possibles(self, model: Model) -> Result:
         result = Result()
         for statement in model.possibles:
             if not result.errors:
-                result += check_possible(model, statement, self.options, self.clock.share(0.2))
+                result += check_possible(
+                    model, statement, self.options, self.budget.part(efforts.SIDE)
+                )
         return result
 
     def _small_claims(self, model: Model) -> Result:
         if not model.claims:
             return Result()
-        return self._refuted_by(search_claims(model, model.claims, self.small, self.clock).witness)
+        return self._refuted_by(search_claims(model, model.claims, self.small, self.budget).witness)
 
     def _refuted_by(self, witness: Witness | None) -> Result:
         self.learn(witness)
@@ -225,39 +232,39 @@ class Judge:
 
     def _optimum(self, model: Model) -> Result:
         assert self.reference
-        clock = self.clock.share(0.3)
-        question = OptimumQuestion(model, self.reference, self.options, clock)
+        budget = self.budget.part(efforts.SIDE)
+        question = OptimumQuestion(model, self.reference, self.options, budget)
         outcome = Portfolio(question, self.options.engine, polish=False).bounded(
             widen_if_stuck=False
         )
         self.learn(outcome.witness)
-        return Result(checks=(outcome.check(SAME_OPTIMUM, clock),))
+        return Result(checks=(outcome.check(SAME_OPTIMUM, budget),))
 
     def _feasibility(self, model: Model) -> Result:
         if not model.inputs:
             return Result()
-        result = check_feasible(model, self.options, self.clock.share(0.3))
+        result = check_feasible(model, self.options, self.budget.part(efforts.SIDE))
         return result if result.findings else Result()
 
     def _claims(self, model: Model) -> Result:
         if not model.claims:
             return Result()
-        return claims_together(model, self.options, self.clock.share(0.6), wider=False)
+        return claims_together(model, self.options, self.budget.part(efforts.HALF), wider=False)
 
     def _own_instance(self, model: Model) -> Result:
         """It must be feasible, meet the claims, and have the reference's optimum."""
         if self.own is None:
             return Result()
-        clock = self.clock.share(0.3)
+        budget = self.budget.part(efforts.SIDE)
         try:
-            if not solution_on(model, self.own, clock):
+            if not solution_on(model, self.own, budget):
                 if not any(trial.needs_solution for trial in self.trials):
                     self.trials.insert(0, Trial(self.own, needs_solution=True))
                 return Result(checks=(Check(OWN_INSTANCE, "refuted"),))
-            witness = refute(Space([model], Shape(), self.own), model, model.claims, clock)
+            witness = refute(Space([model], Shape(), self.own), model, model.claims, budget)
             if not witness and self.reference:
                 if (both := own_instance(model, self.reference)) is not None:
-                    witness = difference_on(model, self.reference, both, clock)
+                    witness = difference_on(model, self.reference, both, budget)
         except InputError:
             return Result(checks=(Check(OWN_INSTANCE, "refuted"),))
         except Inconclusive as error:
@@ -265,4 +272,4 @@ class Judge:
         if witness:
             return self._refuted_by(witness)
         detail = "it is feasible, and is no counterexample"
-        return Result(checks=(Check(OWN_INSTANCE, "holds", {}, clock.used, detail=detail),))
+        return Result(checks=(Check(OWN_INSTANCE, "holds", {}, budget.elapsed, detail=detail),))

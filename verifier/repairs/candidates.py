@@ -83,7 +83,7 @@ class Variants:
             )
         self.frontier = []
         for draft, fault in frontier[:_FRONTIER]:
-            self.judge.clock.left()
+            self.judge.budget.check()
             assert draft.latest is not None
             batch = []
             for edit in self.editor.edits(draft.latest, fault, plausible=fault is None):

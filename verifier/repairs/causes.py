@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from verifier.analysis.names import name_span
 from verifier.analysis.types import Types
 from verifier.checks.claims.claims import search_claims
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import samples, values_of
 from verifier.kernel.evaluate import Evaluator
@@ -32,9 +33,8 @@ from verifier.model.nodes import Declaration
 from verifier.model.spelling import print_declaration
 from verifier.repairs.edits import Editor
 from verifier.solvers.instance.optimum import Screener, close
-from verifier.solvers.milp.backend import Answer
+from verifier.solvers.milp.answer import Answer
 
-_SECONDS, _SECONDS_TO_REFUTE = 10.0, 2.0
 _SAMPLES, _ENOUGH, _SHARE_LOST = 30, 5, 0.2
 _LARGEST_SIZE = 3
 
@@ -52,18 +52,18 @@ class _Optimum:
     answer: Answer
 
 
-def check_causes(model: Model, options: Options, clock: Clock) -> Result:
+def check_causes(model: Model, options: Options, budget: Budget) -> Result:
     """It adds to the checks of the claims, and says nothing where it finds nothing."""
-    clock = clock.share(0.9).effort(_SECONDS)
-    outcome = search_claims(model, model.claims, options, clock.effort(_SECONDS_TO_REFUTE))
+    budget = budget.part(efforts.STUDY)
+    outcome = search_claims(model, model.claims, options, budget.part(efforts.BRIEF))
     if (witness := outcome.witness) and witness.row:
         size = int(max([_LARGEST_SIZE, *witness.sizes.values()]))
-        return _blame(model, witness, options.capped(size), clock)
+        return _blame(model, witness, options.capped(size), budget)
     return Result()
 
 
-def _blame(model: Model, witness: Witness, options: Options, clock: Clock) -> Result:
-    optima = list(_sound_optima(model, options, clock))
+def _blame(model: Model, witness: Witness, options: Options, budget: Budget) -> Result:
+    optima = list(_sound_optima(model, options, budget))
     if len(optima) < _ENOUGH:
         raise Inconclusive(FEW_SAMPLES)
     counterexamples, allowed = [witness], int(_SHARE_LOST * len(optima))
@@ -73,9 +73,9 @@ def _blame(model: Model, witness: Witness, options: Options, clock: Clock) -> Re
             if not all(_rejects(edit.new, each) for each in counterexamples):
                 continue
             edited = model.replacing(edit.old, edit.new)
-            if (lost := _lost(edited, optima, allowed, clock)) > allowed:
+            if (lost := _lost(edited, optima, allowed, budget)) > allowed:
                 continue
-            outcome = search_claims(edited, model.claims, options, clock.effort(_SECONDS_TO_REFUTE))
+            outcome = search_claims(edited, model.claims, options, budget.part(efforts.BRIEF))
             if outcome.witness:
                 counterexamples.append(outcome.witness)
             elif outcome.is_proof:
@@ -94,10 +94,10 @@ def _edits(model: Model) -> Iterator[_Edit]:
                 yield _Edit(constraint, edit.result, edit.text)
 
 
-def _sound_optima(model: Model, options: Options, clock: Clock) -> Iterator[_Optimum]:
-    for instance in samples(model, options, clock.share(0.2), _SAMPLES):
-        solve = Screener(instance.data)
-        if (answer := solve(model, clock)).status == "optimal":
+def _sound_optima(model: Model, options: Options, budget: Budget) -> Iterator[_Optimum]:
+    for instance in samples(model, options, budget.part(efforts.SIDE), _SAMPLES):
+        solve = instance.solve
+        if (answer := solve(model, budget)).status == "optimal":
             solution = Evaluator(model, instance.data, values_of(model, instance.data, answer))
             if not any(broken_rows(solution, model.claims)):
                 yield _Optimum(solve, answer)
@@ -107,11 +107,11 @@ def _rejects(row: Declaration, witness: Witness) -> bool:
     return any(broken_rows(Evaluator(witness.model, witness.data, witness.solution), [row]))
 
 
-def _lost(edited: Model, optima: list[_Optimum], allowed: int, clock: Clock) -> int:
+def _lost(edited: Model, optima: list[_Optimum], allowed: int, budget: Budget) -> int:
     """How many of the optima it makes worse. The count stops once it is past `allowed`."""
     lost = 0
     for optimum in optima:
-        new, old = optimum.solve(edited, clock).objective, optimum.answer.objective or 0
+        new, old = optimum.solve(edited, budget).objective, optimum.answer.objective or 0
         if new is None or (edited.sign * new > edited.sign * old and not close(new, old)):
             lost += 1
         if lost > allowed:

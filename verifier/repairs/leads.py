@@ -26,19 +26,19 @@ class Leads:
         self, judge: Judge, editor: Editor, algebra: Algebra, soundness: Soundness
     ) -> None:
         self.judge, self.editor, self.algebra, self.soundness = judge, editor, algebra, soundness
-        self.reference, self.clock = judge.reference, judge.clock
+        self.reference, self.budget = judge.reference, judge.budget
 
     def suspects(self, draft: Draft) -> list[list[int]]:
         """The statements that may be at fault, likeliest first.
 
         Those that the reference has too come last.
         """
-        model, clock = draft.model, self.clock
+        model, budget = draft.model, self.budget
         tight = [
             trial
             for trial in self.judge.trials
             if (trial.expected or trial.needs_solution or trial.wanted)
-            and trial.too_tight(model, clock)
+            and trial.too_tight(model, budget)
         ][:3]
         groups: list[list[tuple[int, int]]] = [[], []]
         for at, statement in enumerate(draft.statements[: len(draft.origin.declarations)]):
@@ -48,7 +48,7 @@ class Leads:
                 if (
                     rank == 3
                     and not shared
-                    and not all(t.too_tight(model.without(statement), clock) for t in tight)
+                    and not all(t.too_tight(model.without(statement), budget) for t in tight)
                 ):
                     rank = 0  # it is in every unsat core of some witness
                 groups[shared].append((rank, at))
@@ -58,7 +58,7 @@ class Leads:
         """Of several ill-formed statements the first is made well-formed, with the others left
         out.
         """
-        at, judge, clock = ill[0], self.judge, self.clock
+        at, judge, budget = ill[0], self.judge, self.budget
 
         def alone(variant: Draft) -> Model:
             for other in ill[1:]:
@@ -71,7 +71,7 @@ class Leads:
 
         def score(variant: Draft) -> tuple[int, int]:
             model = alone(variant)
-            return sum(t.too_tight(model, clock) for t in judge.trials), sum(
+            return sum(t.too_tight(model, budget) for t in judge.trials), sum(
                 t.admits_bad(model) for t in judge.trials
             )
 
@@ -95,18 +95,18 @@ class Leads:
         """Edits that settle some witnesses and spoil none: another statement may be at fault
         too.
         """
-        judge, clock, base = self.judge, self.clock, draft.model
+        judge, budget, base = self.judge, self.budget, draft.model
         if ill:
             readings = [v for v in singles if v.latest] or [
                 v for v, fault in ill.frontier if fault is None
             ][:20]
             yield from sorted(
-                readings, key=lambda v: sum(not t.passes(v.model, clock) for t in judge.trials)
+                readings, key=lambda v: sum(not t.passes(v.model, budget) for t in judge.trials)
             )[:2]
             return
-        failing = [trial for trial in judge.trials if not trial.passes(base, clock)]
+        failing = [trial for trial in judge.trials if not trial.passes(base, budget)]
         passing = [trial for trial in judge.trials if trial not in failing]
-        loose = [trial for trial in failing if not trial.too_tight(base, clock)]
+        loose = [trial for trial in failing if not trial.too_tight(base, budget)]
         scored = []
         for variant in singles:
             if variant.latest and subscripted(variant.latest) < subscripted(
@@ -122,10 +122,10 @@ class Leads:
             ]
             if (
                 hopeful
-                and (settled := sum(t.passes(model, clock) for t in hopeful))
+                and (settled := sum(t.passes(model, budget) for t in hopeful))
                 and judge.screen(model, passing)
             ):
-                if not any(trial.too_tight(model, clock) for trial in loose):
+                if not any(trial.too_tight(model, budget) for trial in loose):
                     likelihood = (not self.is_theirs(variant.latest), variant.latest is None)
                     scored.append(((*likelihood, -settled, judge.distance(model)), variant))
         ranked = (variant for _, variant in sorted(scored, key=lambda entry: entry[0]))

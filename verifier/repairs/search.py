@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from verifier.analysis.findings import well_formed_part
 from verifier.analysis.forms import Algebra
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import is_instance
 from verifier.model.findings import Addition, Check, Finding, Inconclusive, Repair, Result
@@ -36,16 +36,16 @@ _FURTHER_BATCHES = 10
 _MOST_STATEMENTS = 4
 
 
-def find_repairs(model: Model, reference: Model | None, options: Options, clock: Clock) -> Result:
-    return Search(model, reference, options, clock).result()
+def find_repairs(model: Model, reference: Model | None, options: Options, budget: Budget) -> Result:
+    return Search(model, reference, options, budget).result()
 
 
-def rediscover(model: Model, fixed: Model, options: Options, clock: Clock) -> Result:
+def rediscover(model: Model, fixed: Model, options: Options, budget: Budget) -> Result:
     """Edit only what differs from `fixed`, and stop at the first repair.
 
     `fixed` is verified elsewhere, so a repair that amounts to it needs no checks.
     """
-    return Search(model, fixed, options, clock, wanted=1, trusted=True).result()
+    return Search(model, fixed, options, budget, wanted=1, trusted=True).result()
 
 
 def _borrowed(model: Model, reference: Model) -> list[Declaration]:
@@ -90,22 +90,22 @@ class Search:
         model: Model,
         reference: Model | None,
         options: Options,
-        clock: Clock,
+        budget: Budget,
         wanted: int = _MOST_REPAIRS,
         trusted: bool = False,
     ) -> None:
-        self.clock, self.reference, self.wanted, self.trusted = clock, reference, wanted, trusted
+        self.budget, self.reference, self.wanted, self.trusted = budget, reference, wanted, trusted
         mended, edits = obvious_repairs(model)
         self.start = Draft(model, mended.declarations, edits)
         if reference:
             self.start = replace(
                 self.start, statements=(*mended.declarations, *_borrowed(mended, reference))
             )
-        self.judge = Judge(well_formed_part(mended)[1], reference, options, clock)
+        self.judge = Judge(well_formed_part(mended)[1], reference, options, budget)
         self.editor, self.algebra, self.soundness = (
             Editor(mended, stand_ins(mended, reference), removals=True),
             Algebra(mended),
-            Soundness(options, clock),
+            Soundness(options, budget),
         )
         self.leads = Leads(self.judge, self.editor, self.algebra, self.soundness)
         self.omissions = Omissions(mended, reference)
@@ -136,7 +136,7 @@ class Search:
 
     def undecided(self, reason: str) -> Result:
         """With the best candidate that nothing has refuted, and how far it was checked."""
-        check = Check(FOUND, "unknown", {}, self.clock.used, detail=reason)
+        check = Check(FOUND, "unknown", {}, self.budget.elapsed, detail=reason)
         return Result((), (check,), repairs=self.best_unfinished())
 
     def best_unfinished(self) -> tuple[Repair, ...]:
@@ -175,7 +175,7 @@ class Search:
         smaller = [repair for repair in self.best_unfinished() if repair.size < proven[0].size]
         detail = f"with {counted(proven[0].size, 'edit')}" if proven[0].size else self.as_it_is()
         return Result(
-            checks=(Check(FOUND, "holds", {}, self.clock.used, detail=detail),),
+            checks=(Check(FOUND, "holds", {}, self.budget.elapsed, detail=detail),),
             repairs=(*islice(distinct.values(), self.wanted), *smaller),
         )
 
@@ -282,7 +282,7 @@ class Search:
     def with_omissions(self, draft: Draft, at: int) -> list[Draft]:
         statement, model, found = draft.statements[at], draft.model, dict[object, Draft]()
         for edit in self.omissions.edits(statement) if statement else ():
-            self.clock.left()
+            self.budget.check()
             assert edit.result is not None
             if edit.result not in found:
                 variant = draft.edited(at, edit.result, edit.text)
@@ -393,11 +393,11 @@ class Search:
     def leave_unfinished(self, repair: Repair) -> None:
         self.unfinished.append(repair)
         if not self.repairs and not self.fallbacks:
-            self.clock.report(self.undecided("the search was stopped"))
+            self.budget.report(self.undecided("the search was stopped"))
 
     def record(self, candidate: _Passed) -> None:
         (self.fallbacks if candidate.caveat else self.repairs).append(candidate.repair)
-        self.clock.report(self.found())
+        self.budget.report(self.found())
 
     def count(self, with_caveat: bool) -> int:
         waiting = sum(bool(each.caveat) == with_caveat for each in self.runners_up)
@@ -419,7 +419,7 @@ class Search:
 
     def try_all(self, draft: Draft, batches: Iterable[list[Draft]], ill: bool) -> None:
         """Variants that lose a known good solution need a solver to judge them, so they wait."""
-        judge, waiting, patience = self.judge, list[Draft](), _FURTHER_BATCHES
+        judge, waiting, rounds = self.judge, list[Draft](), _FURTHER_BATCHES
         for batch in batches:
             hopeful = [variant for variant in batch if not judge.admits_bad(variant.model)]
             for variant in sorted(
@@ -429,7 +429,7 @@ class Search:
                     waiting.append(variant)
                 else:
                     self.try_one(draft, variant, ill)
-            if self.satisfied or (patience := patience - bool(self.repairs)) < 0:
+            if self.satisfied or (rounds := rounds - bool(self.repairs)) < 0:
                 return
         for variant in sorted(waiting, key=lambda v: judge.distance(v.model)):
             if not self.repairs or variant.spent[variant.at] == 1:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from verifier.checks.claims.claims import search_claims, settle_claim
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
-from verifier.engines.bounded.cegis import Refinement, Rounds
+from verifier.engines.bounded.cegis import Refinement
 from verifier.engines.bounded.engine import BoundedProof
 from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question, Turn
@@ -13,6 +14,7 @@ from verifier.engines.scope.coverage import Coverage
 from verifier.model.model import Model
 from verifier.repairs.candidates import Draft
 from verifier.repairs.trials import Point, Trial, screen
+from verifier.solvers.smt.solver import Rounds
 from verifier.solvers.smt.space import Space
 
 _SMALL = 3  # the sizes at which sound solutions are compared
@@ -29,20 +31,20 @@ class _Lost(Exception):
 
 class _LostQuestion(Question):
     def __init__(
-        self, sound: Model, model: Model, kept: tuple[str, ...], options: Options, clock: Clock
+        self, sound: Model, model: Model, kept: tuple[str, ...], options: Options, budget: Budget
     ) -> None:
-        super().__init__(Coverage([model], options), clock)
+        super().__init__(Coverage([model], options), budget)
         self.sound, self.model, self.kept = sound, model, kept
 
     def on_space(self, space: Space, turn: Turn) -> None:
         refinement = Refinement(space, self.sound, self.model, self.kept)
-        if (found := refinement.find(turn.clock, turn.patience)) is not None:
+        if (found := refinement.find(turn.budget, turn.rounds)) is not None:
             raise _Lost(Point(*refinement.example(found)))
 
 
 class Soundness:
-    def __init__(self, options: Options, clock: Clock) -> None:
-        self.options, self.small, self.clock = options, options.capped(_SMALL), clock
+    def __init__(self, options: Options, budget: Budget) -> None:
+        self.options, self.small, self.budget = options, options.capped(_SMALL), budget
         self._decisions: dict[Model, tuple[str, ...]] = {}
         self._trials: dict[Model, list[Trial]] = {}
 
@@ -87,8 +89,8 @@ class Soundness:
             broken = [
                 c
                 for c in model.claims
-                if search_claims(model, [c], self.small, self.clock).witness
-                or settle_claim(model, c, self.options, self.clock.share(0.1)).witness
+                if search_claims(model, [c], self.small, self.budget).witness
+                or settle_claim(model, c, self.options, self.budget.part(efforts.HUNCH)).witness
             ]
             names = set().union(*map(model.reach, broken))
             self._decisions[model] = tuple(d.name for d in model.decisions if d.name in names)
@@ -99,19 +101,19 @@ class Soundness:
         match.
         """
         trials = self._trials.setdefault(base, [])
-        if not screen(trials, model, self.clock):
+        if not screen(trials, model, self.budget):
             return False
         claims = (replace(claim, kind="constraint") for claim in base.claims)
         sound = base.without(*base.claims).adding(*claims)
         options = self.options if wider else self.small
-        question = _LostQuestion(sound, model, kept, options, self.clock)
+        question = _LostQuestion(sound, model, kept, options, self.budget)
         try:
             if wider:
                 Portfolio(question, "smt").wider()
             else:
-                BoundedProof(question).advance(Turn(self.clock, Rounds(_ROUNDS)))
+                BoundedProof(question).advance(Turn(self.budget, Rounds(_ROUNDS)))
         except _Lost as lost:
             trials.insert(0, Trial(lost.point.data, good=lost.point, kept=kept))
             return False
-        self.clock.left()
+        self.budget.check()
         return True

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.admit import restricted
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import broken_rows, infeasibility, objective_value
@@ -11,7 +11,7 @@ from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.values import Data
 from verifier.solvers.instance.optimum import Screener, agree
-from verifier.solvers.milp.backend import Answer
+from verifier.solvers.milp.answer import Answer
 from verifier.solvers.smt.solver import Solver
 from verifier.solvers.smt.space import Shape, Side, Space
 
@@ -92,42 +92,44 @@ class Trial:
     def misses_good(self, model: Model) -> bool:
         return self.good is not None and not self.good.fits(model)
 
-    def passes(self, model: Model, clock: Clock) -> bool:
+    def passes(self, model: Model, budget: Budget) -> bool:
         """A candidate that has no value on the instance fails, and that is no fault of the data."""
         try:
-            return not self.admits_bad(model) and self._has_what_is_wanted(model, clock)
+            return not self.admits_bad(model) and self._has_what_is_wanted(model, budget)
         except InputError:
             return False
 
-    def _has_what_is_wanted(self, model: Model, clock: Clock) -> bool:
+    def _has_what_is_wanted(self, model: Model, budget: Budget) -> bool:
         if self.needs_solution:
-            return self.estimate(model, clock).status != "infeasible"
+            return self.estimate(model, budget).status != "infeasible"
         if self.expected:
-            return agree(self.estimate(model, clock), self.expected)
+            return agree(self.estimate(model, budget), self.expected)
         if self.wanted:
-            return self._allows(self.wanted, model, clock)
+            return self._allows(self.wanted, model, budget)
         if not self.good or not self.misses_good(model):
             return True
         given = {name: self.good.solution[name] for name in self.kept}
         side = Side(Space([model], Shape(), restricted(model, self.data)), model, given=given)
         cost = model.sign * objective_value(model, self.data, self.good.solution)
         return Solver(
-            side.script, clock, [*side.feasible(), side.script.compare("<=", side.cost(), cost)]
+            side.script, budget, [*side.feasible(), side.script.compare("<=", side.cost(), cost)]
         ).check()
 
-    def _allows(self, row: RowName, model: Model, clock: Clock) -> bool:
+    def _allows(self, row: RowName, model: Model, budget: Budget) -> bool:
         side = Side(Space([model], Shape(), restricted(model, self.data)), model)
         wanted = side.rows(model.statement(row[0])).get(row[1], True)
-        return Solver(side.script, clock, [*side.feasible(), wanted]).check()
+        return Solver(side.script, budget, [*side.feasible(), wanted]).check()
 
-    def too_tight(self, model: Model, clock: Clock) -> bool:
+    def too_tight(self, model: Model, budget: Budget) -> bool:
         """Whether the model does worse than expected here."""
         if self.needs_solution or self.wanted:
-            return not self.passes(model, clock)
+            return not self.passes(model, budget)
         if self.expected is None or self.expected.status == "infeasible":
-            return self.expected is None and self.good is not None and not self.passes(model, clock)
+            return (
+                self.expected is None and self.good is not None and not self.passes(model, budget)
+            )
         try:
-            answer = self.estimate(model, clock)
+            answer = self.estimate(model, budget)
         except InputError:
             return False
         if answer.objective is None or self.expected.objective is None:
@@ -135,11 +137,11 @@ class Trial:
         return model.sign * (answer.objective - float(self.expected.objective)) > 1e-6
 
 
-def screen(trials: list[Trial], model: Model, clock: Clock) -> bool:
+def screen(trials: list[Trial], model: Model, budget: Budget) -> bool:
     """Whether the model passes them all. What stopped one candidate is tried first on the next."""
     for position, trial in enumerate(trials):
-        clock.left()
-        if not trial.passes(model, clock):
+        budget.check()
+        if not trial.passes(model, budget):
             trials.insert(0, trials.pop(position))
             return False
     return True

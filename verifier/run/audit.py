@@ -9,7 +9,7 @@ from verifier.analysis.findings import is_well_formed
 from verifier.analysis.names import statements_of
 from verifier.checks.lint.links import unlinked
 from verifier.checks.lint.sums import empty_sums, ignored_indices, repeated_rows
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import own_instance
 from verifier.model.findings import NO_INSTANCE, Result, left_out
@@ -155,7 +155,7 @@ def _has_indexed_rows(model: Model) -> bool:
 
 
 def search(
-    subject: str, check: Callable[[Model, Options, Clock], Result], model: Model, options: Options
+    subject: str, check: Callable[[Model, Options, Budget], Result], model: Model, options: Options
 ) -> Work:
     return Work(jobs=(Search.of(subject, options.time_limit, check, model, options),))
 

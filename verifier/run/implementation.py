@@ -11,7 +11,7 @@ from hypothesis.strategies import SearchStrategy
 
 from verifier.analysis.findings import require_well_formed
 from verifier.checks.diagnosis.differences import outcome_text
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.fuzz import strategy
 from verifier.engines.sampling.sample import Sampler
@@ -41,7 +41,7 @@ class Complaint:
 
 
 def instance_strategy(model: Model, options: Options) -> SearchStrategy[Instance]:
-    drawn = strategy(_sampler(model, options), Clock(_UNHURRIED))
+    drawn = strategy(_sampler(model, options), Budget(_UNHURRIED))
     return drawn.map(lambda instance: data_to_json(instance.data, exact=True))
 
 
@@ -50,17 +50,17 @@ def implementation_fault(
 ) -> Complaint | None:
     """Why the code does not implement the model, or why that could not be told."""
     note_hidden_constraints()
-    sampler, clock, complaints = (
+    sampler, budget, complaints = (
         _sampler(model, options),
-        Clock(options.time_limit),
+        Budget(options.time_limit),
         list[Complaint](),
     )
 
-    def fails(data: Data, clock: Clock) -> bool | None:
+    def fails(data: Data, budget: Budget) -> bool | None:
         try:
-            complaint = _complaint(build, model, data, clock)
+            complaint = _complaint(build, model, data, budget)
         except Inconclusive:
-            clock.left()
+            budget.check()
             return None
         if complaint:
             complaints.append(complaint)
@@ -68,9 +68,9 @@ def implementation_fault(
 
     trials = Trials(sampler)
     try:
-        if not (failing := trials.run(lambda data: fails(data, clock), clock)):
+        if not (failing := trials.run(lambda data: fails(data, budget), budget)):
             return None if trials.count else Complaint("undecided: no instance could be solved")
-        failing = Shrinker(sampler, failing, lambda *each: bool(fails(*each))).shrink(clock)
+        failing = Shrinker(sampler, failing, lambda *each: bool(fails(*each))).shrink(budget)
     except Inconclusive as error:
         return Complaint(f"undecided after {counted(trials.count, 'instance')}: {error}")
     except Unsupported as refused:
@@ -81,7 +81,7 @@ def implementation_fault(
 
 
 def _complaint(
-    build: Callable[[Instance], Any], model: Model, data: Data, clock: Clock
+    build: Callable[[Instance], Any], model: Model, data: Data, budget: Budget
 ) -> Complaint | None:
     try:
         made = build(_with_floats(data_to_json(data, exact=True)))
@@ -89,19 +89,19 @@ def _complaint(
         return Complaint(f"your code raised {error!r}", error)
     built = as_model(made)
     if "ortools" in sys.modules:  # it brings a CBC of its own, beside which ours cannot be loaded
-        job = Job.of("the optima", clock.left(), _difference, built, model, data)
+        job = Job.of("the optima", budget.seconds_left, _difference, built, model, data)
         (result,) = run_jobs([job], Options(jobs=1))
         for check in result.checks:
             raise Inconclusive(check.detail)
     else:
-        result = _difference(built, model, data, clock)
+        result = _difference(built, model, data, budget)
     return next((Complaint(finding.message) for finding in result.findings), None)
 
 
-def _difference(built: Model, model: Model, data: Data, clock: Clock) -> Result:
-    if agree(*estimates((built, model), data, clock)):
+def _difference(built: Model, model: Model, data: Data, budget: Budget) -> Result:
+    if agree(*estimates((built, model), data, budget)):
         return Result()
-    ours, theirs = certified(built, {}, clock), certified(model, data, clock)
+    ours, theirs = certified(built, {}, budget), certified(model, data, budget)
     if agree(ours, theirs):
         return Result()
     message = f"your model {outcome_text(ours)}, but {model.name} {outcome_text(theirs)}"

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVarTuple
 
-from verifier.effort.clock import Clock
+from verifier.effort import meter
+from verifier.effort.budget import Budget
 from verifier.model.findings import Check, Finding, Inconclusive, InputError, Result, unfinished
 from verifier.run.deferred import Deferred
 
@@ -16,7 +17,7 @@ Arguments = TypeVarTuple("Arguments")
 
 @dataclass(frozen=True)
 class Job:
-    """`function` is called with `args` and a clock. `name` is that of its check, should it give
+    """`function` is called with `args` and a budget. `name` is that of its check, should it give
     none. An `informative` job yields relations, not checks. An `assuming` job searches only the
     data that the user's instance suggests. An `asked` job answers a question of the user's own.
     """
@@ -34,7 +35,7 @@ class Job:
         cls,
         name: str,
         seconds: float,
-        function: Callable[[*Arguments, Clock], Result],
+        function: Callable[[*Arguments, Budget], Result],
         *args: *Arguments,
     ) -> "Job":
         return cls(name, function, args, seconds)
@@ -49,18 +50,21 @@ class Job:
         function = self.loaded().function
         if solver := sys.modules.get("verifier.solvers.smt.solver"):
             solver.start_afresh()
-        clock = Clock(self.seconds, lambda so_far: report(self._marked(so_far)))
+        meter.reset()
+        budget = Budget(
+            self.seconds, lambda so_far: report(self._marked(so_far)), max(1, self.seconds / 60)
+        )
         try:
-            result: Result = function(*self.args, clock)
+            result: Result = function(*self.args, budget)
         except Inconclusive as error:
-            return self.stopped(str(error), Result(), clock.used)
+            return self.stopped(str(error), Result(), budget.elapsed)
         except InputError as error:
             if any(
                 finding.code not in ("index-out-of-range", "data") for finding in error.findings
             ):
                 raise
             reason = "the model has no value on the instance"
-            return self.stopped(reason, Result(refusals=error.findings), clock.used)
+            return self.stopped(reason, Result(refusals=error.findings), budget.elapsed)
         return self._marked(result)
 
     def _marked(self, result: Result) -> Result:

@@ -7,7 +7,7 @@ from verifier.analysis.assumptions import Assumed, assumed_from
 from verifier.analysis.findings import is_well_formed, require_well_formed, static_findings
 from verifier.analysis.partial import doubtful_statements
 from verifier.analysis.probes import probes, range_check, value_check
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import own_instance
 from verifier.matching.pairing import assumed_notes, unmatched_inputs
@@ -34,7 +34,7 @@ class Work:
 
 
 def job(
-    name: str, options: Options, function: Callable[[*Arguments, Clock], Result], *args: *Arguments
+    name: str, options: Options, function: Callable[[*Arguments, Budget], Result], *args: *Arguments
 ) -> Work:
     return Work(jobs=(Job.of(name, options.time_limit, function, *args),))
 

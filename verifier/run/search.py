@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from verifier.effort.clock import OutOfTime
+from verifier.effort.budget import OutOfTime
 from verifier.model.findings import InputError, Result, left_out
 from verifier.run.job import Job
 

@@ -13,7 +13,7 @@ from verifier.api import instance
 from verifier.checks.big_m.rows import check_big_m
 from verifier.checks.diagnosis.symptoms import blamed_for_conflict
 from verifier.checks.recheck import recheck
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.nearby import nearby
 from verifier.kernel.replay import ReplayFailed, replay
 from verifier.writers.document import Writer
@@ -31,7 +31,7 @@ ORDERS = "data; param n := 3; param order := 1 60 2 70 3 20;"
 
 
 def judged(model):
-    return check_big_m(model, model.constraints, Options(max_size=2), Clock(600))
+    return check_big_m(model, model.constraints, Options(max_size=2), Budget(600))
 
 
 def bakery(big, declarations="", data=ORDERS):
@@ -153,7 +153,7 @@ def test_advice_from_the_bounds_is_a_whole_row():
 def test_near_instances_are_valid_and_keep_their_signs():
     model = load(GALLERY / "network_design" / "reference.mod")
     data = instance(model, GALLERY / "network_design" / "example.dat")
-    found = list(nearby(model, data, 0, Clock(600)))
+    found = list(nearby(model, data, 0, Budget(600)))
     assert any(len(near.data["NODES"][()]) < len(data["NODES"][()]) for near in found)
     for near in found:
         assert sum(near.data["supply"].values()) == 0
@@ -181,7 +181,7 @@ def test_the_gallery(name, guilty):
     accused = {f.constraint for f in result.findings if f.severity == "warning"}
     # On the row that the error of an infeasible instance points at, it is a note.
     too_small = {f.constraint for f in result.findings if f.code == "big-m-small"}
-    accused |= too_small & {blamed_for_conflict(model, Clock(600))}
+    accused |= too_small & {blamed_for_conflict(model, Budget(600))}
     assert accused <= guilty and bool(accused) == bool(guilty)
 
 

@@ -3,7 +3,7 @@
 from tests.support.helpers import codes, mathprog
 from verifier import Options, compare, lint
 from verifier.checks.diagnosis.conflicts import blamed, conflict
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 
 
 def test_the_subscript_that_is_out_of_range_is_blamed():
@@ -40,4 +40,4 @@ def test_a_conflict_is_not_blamed_on_a_plain_assignment_row():
     model = mathprog(
         "var x{1..2} binary; s.t. room: 3 * x[1] + 4 * x[2] <= 2;s.t. one: sum{i in 1..2} x[i] = 1;"
     )
-    assert blamed(conflict(model, {}, Clock(60))).name == "room"
+    assert blamed(conflict(model, {}, Budget(60))).name == "room"

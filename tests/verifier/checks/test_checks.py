@@ -5,7 +5,7 @@ import pytest
 from tests.support.helpers import MODELS, codes, mathprog, symplex
 from verifier import InputError, Options, audit, compare, solve, verify
 from verifier.checks.feasibility import structure
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.replay import ReplayFailed, replay
 from verifier.model.findings import show_scope
 from verifier.readers.common.json_data import data_to_json
@@ -161,7 +161,7 @@ def test_a_structural_search_names_only_the_sizes_that_it_finished(
 ):
     monkeypatch.setattr(structure, "_ROUNDS", rounds)
     model = symplex(HEAD + "decision x[i] in {0, 1}\nconstraint one is sum[i] x[i] = 1")
-    (check,) = structure.check_structure(model, SMALL, Clock(300)).checks
+    (check,) = structure.check_structure(model, SMALL, Budget(300)).checks
     assert (check.verdict, check.scope) == (verdict, scope)
 
 

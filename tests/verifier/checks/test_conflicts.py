@@ -6,7 +6,7 @@ from tests.support.helpers import mathprog
 from verifier.checks.diagnosis import conflicts
 from verifier.checks.diagnosis.least_change import least_change
 from verifier.checks.feasibility.instance import explain
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.solvers.milp import conflicts as cores
 from verifier.solvers.milp.backend import solve_matrix
 from verifier.solvers.milp.ground import ground
@@ -19,7 +19,7 @@ s.t. apart{i in 1..3, j in i + 1..3}: sit[i] + sit[j] = 1;"""
 
 
 def cause(text):
-    (finding,) = explain(mathprog(text), {}, Clock(600)).findings
+    (finding,) = explain(mathprog(text), {}, Budget(600)).findings
     return finding
 
 
@@ -28,7 +28,7 @@ def test_a_large_conflict_is_grouped_and_mended():
     assert finding.message.endswith("need[4] and 60 rows slot[*][4] cannot hold together")
     assert len(finding.notes) == 4
     assert "HiGHS and CBC confirm" in finding.notes[2] and "it is minimal" in finding.notes[2]
-    assert [s.by for s in least_change(finding.witness.model, {}, Clock(600)).shifts] == [-20]
+    assert [s.by for s in least_change(finding.witness.model, {}, Budget(600)).shifts] == [-20]
 
 
 @pytest.mark.parametrize(
@@ -43,18 +43,18 @@ def test_a_large_conflict_is_grouped_and_mended():
 )
 def test_each_row_of_the_conflict_that_highs_finds_is_needed(monkeypatch, text):
     monkeypatch.setattr(conflicts, "_FOR_Z3", 0)
-    found = conflicts.find_conflict(model := mathprog(text), {}, Clock(600))
+    found = conflicts.find_conflict(model := mathprog(text), {}, Budget(600))
     matrix, rows = ground(model, {}), set(found.witness.rows)
     assert found.minimal
-    assert solve_matrix(matrix.keeping(rows), "CBC", 60).status == "infeasible"
+    assert solve_matrix(matrix.keeping(rows), "CBC", Budget(60)).status == "infeasible"
     for row in rows:
-        assert solve_matrix(matrix.keeping(rows - {row}), "HiGHS", 60).status == "optimal"
+        assert solve_matrix(matrix.keeping(rows - {row}), "HiGHS", Budget(60)).status == "optimal"
 
 
 def test_a_conflict_is_not_called_minimal_where_a_row_was_not_tried(monkeypatch):
     monkeypatch.setattr(conflicts, "_FOR_Z3", 0)
     monkeypatch.setattr(cores.Probe, "is_feasible", lambda *_: None)
-    found = conflicts.find_conflict(mathprog(SEATS), {}, Clock(600))
+    found = conflicts.find_conflict(mathprog(SEATS), {}, Budget(600))
     assert ("idle", ()) in found.witness.rows and "may not be minimal" in found.grounds
 
 
@@ -70,13 +70,13 @@ def test_a_conflict_is_not_called_minimal_where_a_row_was_not_tried(monkeypatch)
     ],
 )
 def test_the_least_change_is_exact(text, what, by):
-    mend = least_change(mathprog(text), {}, Clock(600))
+    mend = least_change(mathprog(text), {}, Budget(600))
     assert mend.least and [(shift.what, shift.by) for shift in mend.shifts] == [(what, by)]
 
 
 def test_the_least_change_mends_every_conflict_and_not_only_the_one_shown():
     text = "var x{1..2} binary; s.t. c{i in 1..2}: x[i] >= 1 + i;"
-    assert [shift.by for shift in least_change(mathprog(text), {}, Clock(600)).shifts] == [-1, -2]
+    assert [shift.by for shift in least_change(mathprog(text), {}, Budget(600)).shifts] == [-1, -2]
 
 
 def test_a_change_of_a_bound_comes_with_one_of_rows_alone():

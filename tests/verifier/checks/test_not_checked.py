@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.audits import audited
 from tests.support.helpers import errata
-from verifier.effort.clock import OutOfTime
+from verifier.effort.budget import OutOfTime
 from verifier.model.findings import NO_INSTANCE, Finding, NotChecked, Result
 from verifier.run.search import Search
 
@@ -44,8 +44,8 @@ def test_a_row_whose_big_m_was_raised_is_not_named():
 def test_a_search_that_runs_out_of_time_keeps_its_findings_and_owes_no_verdict():
     finding = Finding("subtours", "note", "two loops")
 
-    def look(clock):
-        clock.report(Result((finding,)))
+    def look(budget):
+        budget.report(Result((finding,)))
         raise OutOfTime
 
     result = Search.of("separate loops", 10, look).run()

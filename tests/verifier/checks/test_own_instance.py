@@ -6,7 +6,7 @@ from tests.support.helpers import mathprog
 from verifier import Options
 from verifier.analysis.probes import probes
 from verifier.checks.lint.subscripts import check_subscripts
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.outcome import Outcome
 
 MODEL = "param k{1..2}; var x{1..3}; s.t. row{i in 1..2}: x[k[i]] <= 1;"
@@ -20,7 +20,7 @@ def search_that_is_stuck(monkeypatch):
 
 def checked(text):
     model = mathprog(text)
-    return check_subscripts(model, probes(model), Options(), Clock(600))
+    return check_subscripts(model, probes(model), Options(), Budget(600))
 
 
 def test_it_is_one_sample_and_no_proof():

@@ -9,7 +9,7 @@ import pytest
 from tests.support.helpers import ROOT, SHARED, errata, errata_json, mathprog, needs_shared
 from verifier.checks.feasibility.instance import compare_on, explain
 from verifier.checks.recheck import recheck
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.ties import sizes_problem
 from verifier.model.findings import Witness
 from verifier.readers.common.json_data import data_from_json
@@ -49,7 +49,7 @@ def finding_of(document, code):
 
 def compared():
     models = mathprog(OPEN), mathprog(OPEN + "s.t. cap: b <= 3;")
-    return Writer().document(compare_on(*models, {}, "the instance", Clock(60)))
+    return Writer().document(compare_on(*models, {}, "the instance", Budget(60)))
 
 
 def test_a_true_report_passes(refuted, failures):
@@ -116,7 +116,7 @@ def test_what_a_size_is(sizes, fit):
     [(OPEN, "unbounded", "follow"), (OPEN + "s.t. no: a <= -1;", "infeasible", "idle")],
 )
 def test_a_ray_and_a_conflict_are_tied_to_their_statements(failures, text, code, other):
-    document = Writer().document(explain(mathprog(text), {}, Clock(60)))
+    document = Writer().document(explain(mathprog(text), {}, Budget(60)))
     assert failures(document) == []
     finding_of(document, code)["constraint"] = other
     assert f"not {other}" in failures(document)[0]

@@ -18,7 +18,7 @@ from verifier.checks.claims.claims import search_claims
 from verifier.checks.claims.suggestions import check_suggestions
 from verifier.checks.feasibility.structure import check_structure
 from verifier.checks.recheck import recheck
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.repairs.causes import check_causes
 from verifier.writers.document import Writer
 
@@ -33,7 +33,7 @@ def run(tmp_path):
         model = mathprog(model) if isinstance(model, str) else model
         if data is not None:
             model = replace(model, data=instance(model, data))
-        result = check(model, Options(), Clock(600))
+        result = check(model, Options(), Budget(600))
         report = tmp_path / "report.json"
         report.write_text(json.dumps(Writer().document(result)))
         assert not recheck(report).errors
@@ -278,7 +278,7 @@ def test_a_suggested_claim_can_be_pasted(run):
     (note,) = run(check_suggestions, OVENS)
     assert (note.severity, note.constraint) == ("note", "bake_needs_lit")
     stated = mathprog(OVENS + note.notes[-1].partition(": ")[2])
-    assert search_claims(stated, stated.claims, Options(), Clock(600)).witness
+    assert search_claims(stated, stated.claims, Options(), Budget(600)).witness
     assert run(check_suggestions, stated) == ()
     assert run(check_suggestions, OVENS + "s.t. link{i in 1..n}: bake[i] <= lit;") == ()
 

@@ -8,14 +8,14 @@ import pytest
 from tests.support.helpers import GALLERY
 from tests.support.slack import slack_cases
 from verifier import Options, load
-from verifier.effort.clock import Clock
-from verifier.engines.bounded.cegis import Refinement, Rounds
+from verifier.effort.budget import Budget
+from verifier.engines.bounded.cegis import Refinement
 from verifier.engines.bounded.dominance import Dominance
 from verifier.engines.bounded.pairing import without_lone_switches
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.replay import infeasibility, objective_value
 from verifier.solvers.smt.script import Script
-from verifier.solvers.smt.solver import Solver, fixing
+from verifier.solvers.smt.solver import Rounds, Solver, fixing
 from verifier.solvers.smt.space import Space
 from verifier.solvers.smt.terms import Prop, negate
 
@@ -24,7 +24,7 @@ def test_what_is_not_blocked_can_be_lowered_at_no_cost():
     lowered = 0
     for model, data, side, found in slack_cases():
         dominance, start = Dominance(side), side.solution(found, data)
-        solver = Solver(side.script, Clock(600), [fixing(side.script, found, found)])
+        solver = Solver(side.script, Budget(600), [fixing(side.script, found, found)])
         for names in (each for size in (1, 2) for each in combinations(dominance.movable, size)):
             if solver.check([dominance.blocked(dict.fromkeys(names, ()))]):
                 continue
@@ -66,13 +66,13 @@ def refinements(name, size):
 )
 def test_a_hard_pair_takes_few_rounds(name):
     for refinement in refinements(name, 3):
-        assert refinement.find(Clock(600), Rounds(18)) is None
+        assert refinement.find(Budget(600), Rounds(18)) is None
 
 
 @pytest.mark.parametrize("path", sorted(GALLERY.glob("sequencing/slip_*")), ids=lambda p: p.stem)
 def test_a_slip_is_still_found(path, monkeypatch):
     monkeypatch.setattr("verifier.engines.bounded.cegis._PLAIN_ROUNDS", 0)
-    assert any(each.find(Clock(600)) for each in refinements(f"sequencing/{path.stem}", 3))
+    assert any(each.find(Budget(600)) for each in refinements(f"sequencing/{path.stem}", 3))
 
 
 def test_only_a_switch_that_has_its_rows_to_itself_is_removed():
@@ -84,4 +84,4 @@ def test_only_a_switch_that_has_its_rows_to_itself_is_removed():
     formula, lone = without_lone_switches(script, list(map(Prop, texts)), names)
     assert lone == {"|a|"}
     meant = Prop(f"(and (or (< |y| 0) (> |y| 1)) (or |b| |c|) {hidden})")
-    assert not Solver(script, Clock(600), [negate(Prop(f"(= {formula} {meant})"))]).check()
+    assert not Solver(script, Budget(600), [negate(Prop(f"(= {formula} {meant})"))]).check()

@@ -5,7 +5,7 @@ import pytest
 from tests.support.helpers import GALLERY, mathprog, optimum
 from verifier import Options, load
 from verifier.checks.compare.equivalence import check_optimum
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.bounded.shares import without_shares
 
 SMALL = Options(max_size=2, engine="smt", time_limit=600)
@@ -18,11 +18,11 @@ s.t. all: sum{i in 1..n} part[i] = 1; s.t. spare{i in 1..n}: need * part[i] <= n
 
 @pytest.fixture(autouse=True)
 def bounded_search_alone(monkeypatch):
-    monkeypatch.setattr("verifier.engines.portfolio.FURTHER_ENGINES", [])
+    monkeypatch.setattr("verifier.engines.portfolio.AllSizes.advance", lambda *_: None)
 
 
 def verdict(model, reference):
-    return check_optimum(model, reference, SMALL, Clock(600)).checks[0].verdict
+    return check_optimum(model, reference, SMALL, Budget(600)).checks[0].verdict
 
 
 @pytest.mark.parametrize(("sign", "expected"), [(">= 0", "holds"), ("", "refuted")])

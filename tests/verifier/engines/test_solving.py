@@ -10,14 +10,14 @@ import pytest
 from tests.support.helpers import SHARED, errata_json, mathprog, needs_shared
 from verifier.checks.compare.equivalence import difference_on
 from verifier.checks.feasibility.instance import explain, solve
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort.budget import Budget, OutOfTime
 from verifier.kernel.replay import ReplayFailed, infeasibility, objective_value, ray_problem, replay
 from verifier.model.findings import Inconclusive, InputError, Solved
 from verifier.printing.results import solved_text
 from verifier.solvers.instance import exactness
 from verifier.solvers.instance.optimum import Estimator, Screener, agree, certified, solve_instance
 from verifier.solvers.milp import backend
-from verifier.solvers.milp.backend import Answer
+from verifier.solvers.milp.answer import Answer
 from verifier.solvers.milp.enumeration import enumerated
 from verifier.solvers.milp.ground import ground
 from verifier.writers.document import solved_json
@@ -35,11 +35,11 @@ s.t. tied: 7 * a - 3 * k = 1;
 
 
 def estimate(text):
-    return Estimator({})(mathprog(text), Clock(60))
+    return Estimator({})(mathprog(text), Budget(60))
 
 
 def solved(text):
-    return solve(mathprog(text), {}, Clock(60)).solved
+    return solve(mathprog(text), {}, Budget(60)).solved
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def without_z3(monkeypatch):
 
 
 def answering(monkeypatch, solver, answer):
-    monkeypatch.setattr(backend, solver, lambda matrix, deadline: answer)
+    monkeypatch.setattr(backend, solver, lambda matrix, budget: answer)
 
 
 @pytest.mark.parametrize("liar", ["_by_cbc", "_by_highs"])
@@ -57,7 +57,7 @@ def answering(monkeypatch, solver, answer):
 def test_one_wrong_solver_changes_no_result(monkeypatch, liar, lie):
     answering(monkeypatch, liar, lie)
     assert estimate(MIXED).objective == pytest.approx(47 / 3)
-    assert certified(mathprog(MIXED), {}, Clock(60)).objective == Fraction(47, 3)
+    assert certified(mathprog(MIXED), {}, Budget(60)).objective == Fraction(47, 3)
 
 
 @pytest.mark.parametrize("silent", ["_by_cbc", "_by_highs"])
@@ -65,11 +65,11 @@ def test_one_solver_alone_clears_nothing(monkeypatch, without_z3, silent):
     answering(monkeypatch, silent, Answer("unknown"))
     assert estimate(MIXED).status == "unknown"
     with pytest.raises(Inconclusive):
-        certified(mathprog(MIXED), {}, Clock(60))
+        certified(mathprog(MIXED), {}, Budget(60))
 
 
 def test_the_screener_asks_one_solver():
-    answer = Screener({})(mathprog(MIXED), Clock(60))
+    answer = Screener({})(mathprog(MIXED), Budget(60))
     assert (answer.solvers, answer.objective) == (("HiGHS",), pytest.approx(47 / 3))
     assert set(estimate(MIXED).solvers) == {"CBC", "HiGHS"}
 
@@ -82,16 +82,16 @@ def test_results_that_were_cut_short_do_not_agree():
 def test_no_solver_gets_more_time_than_the_clock_has(monkeypatch):
     granted = []
 
-    def slow(matrix, deadline):
-        granted.append(deadline)
+    def slow(matrix, budget):
+        granted.append(budget.deadline)
         return Answer("feasible", 3.0, [0.0, 1.0])
 
     monkeypatch.setattr(backend, "_by_highs", slow)
-    clock = Clock(30)
-    assert Estimator({})(mathprog(MIXED), clock).status == "unknown"
-    assert granted and max(granted) <= clock.started + 30
+    budget = Budget(30)
+    assert Estimator({})(mathprog(MIXED), budget).status == "unknown"
+    assert granted and max(granted) <= budget.deadline
     with pytest.raises(OutOfTime):
-        Estimator({})(mathprog(MIXED), Clock(0))
+        Estimator({})(mathprog(MIXED), Budget(0))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -169,19 +169,19 @@ def test_numbers_beyond_the_solvers_tolerances_are_settled_exactly(text, status,
 
 def test_a_number_that_solvers_drop_is_named_where_z3_cannot_help(without_z3):
     model = mathprog("var x >= 0, <= 1e14; var y >= 0; maximize z: y; s.t. r: y <= 1e-13 * x;")
-    result = solve(model, {}, Clock(60))
+    result = solve(model, {}, Budget(60))
     assert (result.solved.status, result.checks[0].verdict) == ("feasible", "unknown")
     assert "-1e-13 for zero" in result.checks[0].detail
 
 
 def test_cbc_is_spared_the_numbers_that_crash_it():
     matrix = ground(mathprog("var k integer, >= 0; minimize z: k; s.t. r: 1e90 * k >= 2;"), {})
-    assert backend.solve_matrix(matrix, "CBC", 60).status == "unknown"
+    assert backend.solve_matrix(matrix, "CBC", Budget(60)).status == "unknown"
 
 
 def test_no_solver_is_credited_where_none_is_called():
     text = "var x >= 0, <= 0.123456789123; maximize z: x;"
-    for result in (solved(text), certified(mathprog(text), {}, Clock(60))):
+    for result in (solved(text), certified(mathprog(text), {}, Budget(60))):
         assert (result.objective, result.solvers) == (Fraction("0.123456789123"), ())
 
 
@@ -214,12 +214,12 @@ def test_solve_ends_when_two_solvers_agree(monkeypatch):
 )
 def test_unbounded_comes_with_an_exact_ray(without_z3, text):
     model = mathprog(text)
-    for result in (solved(text), certified(model, {}, Clock(60))):
+    for result in (solved(text), certified(model, {}, Budget(60))):
         assert result.status == "unbounded"
         assert infeasibility(model, {}, result.solution) is None
         assert ray_problem(model, {}, result.solution, result.ray) is None
         assert solved_json(result)["ray"]
-    replay(explain(model, {}, Clock(60)).errors[0].witness)
+    replay(explain(model, {}, Budget(60)).errors[0].witness)
 
 
 def test_a_ray_is_found_where_the_solvers_stall(monkeypatch, without_z3):
@@ -235,13 +235,13 @@ def test_a_ray_is_found_where_the_solvers_stall(monkeypatch, without_z3):
 
 def test_unbounded_without_a_ray_is_unknown(monkeypatch, without_z3):
     monkeypatch.setattr(exactness, "improving_direction", lambda *_: [1, 1])
-    result = solve_instance(mathprog(OPEN), {}, Clock(60))
+    result = solve_instance(mathprog(OPEN), {}, Budget(60))
     assert (result.status, result.ray) == ("unknown", None)
     assert "no exact ray" in result.doubt
 
 
 def test_a_difference_replays_the_ray_of_its_unbounded_side():
-    witness = difference_on(mathprog(OPEN), mathprog(MIXED), {}, Clock(60))
+    witness = difference_on(mathprog(OPEN), mathprog(MIXED), {}, Budget(60))
     ours, theirs = witness.solved
     assert ours.ray == {"a": {(): 3}, "k": {(): 7}}
     for ray, cause in ((None, "no ray"), ({"a": {(): 1}}, "runs into tied")):

@@ -10,6 +10,7 @@ from tests.support.glpk import glpsol
 from tests.support.helpers import needs
 from verifier import InputError, Options, lint, load
 from verifier.api import instance
+from verifier.effort.budget import Budget
 from verifier.solvers.milp.backend import solve_matrix
 from verifier.solvers.milp.ground import ground
 
@@ -46,5 +47,5 @@ def test_example_agrees_with_glpsol(path, tmp_path):
     assert matrix.row_count + len(model.of_kind("minimize", "maximize")) == rows
     assert len(model.of_kind("minimize", "maximize")) > 1 or matrix.used().sum() == columns
     if rows < 2000 and isinstance(expected := glpsol("-m", path, seconds=1), float):
-        answer = solve_matrix(matrix, "HiGHS", 60)
+        answer = solve_matrix(matrix, "HiGHS", Budget(60))
         assert answer.objective == pytest.approx(expected, rel=1e-6, abs=1e-5)

@@ -8,7 +8,7 @@ import pytest
 from tests.support.helpers import mathprog, optimum, symplex
 from verifier.analysis.findings import require_well_formed
 from verifier.checks.compare.equivalence import check_optimum
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import admit
 from verifier.matching.pairing import assumed_notes, paired, unmatched_inputs
@@ -30,7 +30,7 @@ def compared(model, reference):
     model, reference = paired(model, reference)
     require_well_formed(model, reference)
     assert not [*unmatched_inputs(reference, model)]
-    result = check_optimum(model, reference, Options(max_size=3, samples=15), Clock(100))
+    result = check_optimum(model, reference, Options(max_size=3, samples=15), Budget(100))
     return result.checks[0].verdict, result
 
 

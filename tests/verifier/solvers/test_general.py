@@ -10,6 +10,7 @@ from tests.support.glpk import glpsol
 from tests.support.helpers import needs
 from verifier import InputError, Options, compare, solve
 from verifier.analysis.findings import static_findings
+from verifier.effort.budget import Budget
 from verifier.kernel.replay import infeasibility, objective_value, ray_problem
 from verifier.model.findings import Inconclusive
 from verifier.model.source import Source
@@ -65,7 +66,7 @@ def test_the_matrix_has_the_optimum_that_trying_all_values_finds(seed):
     best = min(values, key=lambda value: model.sign * value, default=None)
     matrix = ground(model, {})
     for each in (matrix, with_big_m(matrix)):
-        answer = solve_matrix(each, "HiGHS", 60)
+        answer = solve_matrix(each, "HiGHS", Budget(60))
         assert answer.status == ("infeasible" if best is None else "optimal")
         assert best is None or answer.objective == pytest.approx(float(best), abs=1e-6)
 
@@ -76,7 +77,7 @@ def test_a_row_that_needs_no_m_is_kept():
         "constraint X is x = 3\nconstraint Y is y = 3\nconstraint Top is top <= max(x, y)"
     )
     linear = with_big_m(ground(model, {}))
-    assert not linear.indicators and solve_matrix(linear, "HiGHS", 60).objective == 3
+    assert not linear.indicators and solve_matrix(linear, "HiGHS", Budget(60)).objective == 3
 
 
 PLANTS = """input n in {1, 2, ...}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from errata.testing import instances
 from tests.support.helpers import paper, symplex
 from verifier import Options
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.bounded.cegis import Refinement
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import broken_rows, infeasibility, objective_value
@@ -83,7 +83,7 @@ def test_z3_refutes_a_claim_exactly_when_enumeration_does(model):
         ours = Side(Space([model], Shape({"n": 2}), plain=plain), model)
         assert (
             Solver(
-                ours.script, Clock(60), [*ours.feasible(), ours.violated(model.claims[0])]
+                ours.script, Budget(60), [*ours.feasible(), ours.violated(model.claims[0])]
             ).check()
             == expected
         )
@@ -94,14 +94,14 @@ def test_z3_refutes_a_claim_exactly_when_enumeration_does(model):
 def test_refinement_finds_a_difference_exactly_when_enumeration_does(first, second):
     pairs = ((least(first, data), least(second, data)) for data in all_data())
     expected = any(a is not None and (b is None or a < b) for a, b in pairs)
-    found = Refinement(Space([first, second], Shape({"n": 2})), first, second).find(Clock(60))
+    found = Refinement(Space([first, second], Shape({"n": 2})), first, second).find(Budget(60))
     assert (found is not None) == expected
 
 
 @settings(max_examples=150)
 @given(models(), st.sampled_from(list(all_data())))
 def test_python_mip_finds_the_optimum_of_enumeration(model, data):
-    answer, expected = Estimator(data)(model, Clock(60)), least(model, data)
+    answer, expected = Estimator(data)(model, Budget(60)), least(model, data)
     assert answer.status == ("infeasible" if expected is None else "optimal")
     assert expected is None or abs(answer.objective - expected) < 1e-6
 
@@ -136,7 +136,7 @@ def ordered_query(extra):
     model = symplex(SYMMETRIC + extra)
     ours = Side(Space([model], Shape({"n": 3})), model)
     query = [*ours.feasible(), ours.violated(model.claims[0])]
-    return Solver(ours.script, Clock(60), query), symmetry_breakers(ours, model.claims[0], query)
+    return Solver(ours.script, Budget(60), query), symmetry_breakers(ours, model.claims[0], query)
 
 
 @given(

@@ -19,7 +19,8 @@ from verifier.analysis.names import name_span
 from verifier.checks.behaviour.cut_forms import boundary_edits, is_positional, tie_of
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.diagnosis.differences import difference_on, outcome_text, rejection
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.model.findings import (
@@ -40,17 +41,16 @@ from verifier.model.walk import swap
 from verifier.solvers.instance.optimum import Screener, agree
 
 _SAMPLES, _ENOUGH = 80, 20  # that are drawn, and on which a symmetry rule must keep the optimum
-_SECONDS, _SECONDS_TO_IMPLY = 16.0, 1.5
 _PROOF_SIZE = 3
 
 
-def check_cuts(model: Model, options: Options, clock: Clock) -> Result:
+def check_cuts(model: Model, options: Options, budget: Budget) -> Result:
     model = model.without(*model.claims)
-    findings, trials = [], _Trials(model, options, clock.effort(_SECONDS))
+    findings, trials = [], _Trials(model, options, budget.part(efforts.STUDY))
     for form in (_off_at_the_boundary, _false_ties, _clashing_rules):
         for finding in form(trials):
             findings.append(finding)
-            clock.report(Result(tuple(findings)))
+            budget.report(Result(tuple(findings)))
     return Result(tuple(findings))
 
 
@@ -64,15 +64,15 @@ class _Trial:
 class _Trials:
     """Small instances, smallest first, and then the user's."""
 
-    def __init__(self, model: Model, options: Options, clock: Clock) -> None:
-        self.model, self.options, self.clock = model, options, clock
+    def __init__(self, model: Model, options: Options, budget: Budget) -> None:
+        self.model, self.options, self.budget = model, options, budget
 
     @cached_property
     def all(self) -> list[_Trial]:
-        drawn = samples(self.model, self.options, self.clock.share(0.4), _SAMPLES)
+        drawn = samples(self.model, self.options, self.budget.part(efforts.HALF), _SAMPLES)
         given, trials = own(self.model), []
         try:
-            trials = [_Trial(each.data, each.shape.sizes, Screener(each.data)) for each in drawn]
+            trials = [_Trial(each.data, each.shape.sizes, each.solve) for each in drawn]
         except Inconclusive:
             if given is None:
                 raise
@@ -84,13 +84,13 @@ class _Trials:
     def losses(self, model: Model, looser: Model) -> Iterator[_Trial]:
         """Where one solver says that `model` misses the optimum of `looser`."""
         for trial in self.all:
-            if (best := trial.answer(looser, self.clock)).status == "optimal":
-                if (ours := trial.answer(model, self.clock)).final and not agree(ours, best):
+            if (best := trial.answer(looser, self.budget)).status == "optimal":
+                if (ours := trial.answer(model, self.budget)).final and not agree(ours, best):
                     yield trial
 
     def confirmed(self, looser: Model, losses: Iterable[_Trial]) -> Witness | None:
         for trial in losses:
-            if witness := difference_on(self.model, looser, trial.data, self.clock):
+            if witness := difference_on(self.model, looser, trial.data, self.budget):
                 return replace(witness, sizes=trial.sizes)
         return None
 
@@ -104,11 +104,11 @@ def _off_at_the_boundary(trials: _Trials) -> Iterator[Finding]:
     for constraint in model.constraints:
         for edit in boundary_edits(constraint, model):
             cut = [as_claim(swap(constraint, edit.old, edit.new))]
-            clock = trials.clock.effort(_SECONDS_TO_IMPLY)
-            implied = search_claims(model.without(constraint), cut, options, clock)
+            budget = trials.budget.part(efforts.BRIEF)
+            implied = search_claims(model.without(constraint), cut, options, budget)
             if not implied.is_proof:
                 continue
-            if not search_claims(model.without(*model.constraints), cut, options, clock).witness:
+            if not search_claims(model.without(*model.constraints), cut, options, budget).witness:
                 continue  # the edit leaves a row that says nothing
             if witness := trials.loss_by(constraint):
                 reason = (
@@ -137,7 +137,7 @@ def _clashing_rules(trials: _Trials) -> Iterator[Finding]:
         plain = model.without(first, second)
         if any(any(trials.losses(model.without(rule), plain)) for rule in (first, second)):
             continue
-        solved = sum(bool(trial.answer(plain, trials.clock).objective) for trial in trials.all)
+        solved = sum(bool(trial.answer(plain, trials.budget).objective) for trial in trials.all)
         if solved >= _ENOUGH and (witness := trials.loss_by(second)):
             reason = (
                 f"on {solved} instances, each of them alone keeps the optimum, as a symmetry rule "

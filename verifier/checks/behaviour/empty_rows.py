@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from verifier.analysis.names import name_span
 from verifier.checks.lint.sums import empty_sums
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.evaluate import Evaluator
@@ -17,27 +18,27 @@ from verifier.model.values import Data, label
 from verifier.model.walk import children, free_names
 from verifier.printing.explain import written_out
 
-_SAMPLES, _SECONDS = 6, 2.0
+_SAMPLES = 6
 
 
-def check_empty_rows(model: Model, options: Options, clock: Clock) -> Result:
+def check_empty_rows(model: Model, options: Options, budget: Budget) -> Result:
     """On the instance. Without one, a row must fail on every sample."""
     always_empty = {finding.constraint for finding in empty_sums(model)}
     rows = [c for c in model.constraints if c.name not in always_empty and _may_be_empty(c, model)]
-    findings, effort = [], clock.effort(_SECONDS)
-    instances = _instances(model, options, effort) if rows else []
+    findings, brief = [], budget.part(efforts.BRIEF)
+    instances = _instances(model, options, brief) if rows else []
     for constraint in rows if instances else ():
-        witnesses = [_false_row(model, constraint, data, effort) for data in instances]
+        witnesses = [_false_row(model, constraint, data, brief) for data in instances]
         if all(witnesses) and witnesses[0]:
             findings.append(_finding(constraint, witnesses[0]))
-            clock.report(Result(tuple(findings)))
+            budget.report(Result(tuple(findings)))
     return Result(tuple(findings))
 
 
-def _instances(model: Model, options: Options, clock: Clock) -> list[Data]:
+def _instances(model: Model, options: Options, budget: Budget) -> list[Data]:
     if (data := own(model)) is not None:
         return [data]
-    return [instance.data for instance in samples(model, options, clock, _SAMPLES)]
+    return [instance.data for instance in samples(model, options, budget, _SAMPLES)]
 
 
 def _varying_parts(node: Node, model: Model) -> Iterator[Node]:
@@ -72,12 +73,12 @@ def _ignores_data(binder: Binder, model: Model) -> bool:
     return not any(d.name in names and (d.binders or d.is_set) for d in model.inputs)
 
 
-def _false_row(model: Model, constraint: Declaration, data: Data, clock: Clock) -> Witness | None:
+def _false_row(model: Model, constraint: Declaration, data: Data, budget: Budget) -> Witness | None:
     evaluator = Evaluator(model, data)
     sums = [part for part in _varying_parts(constraint.formula, model) if isinstance(part, Fold)]
     with suppress(InputError):
         for key, env in evaluator.each(constraint.binders, {}):
-            clock.left()
+            budget.check()
             empty = all(next(evaluator.each(fold.binders, env), None) is None for fold in sums)
             if empty and not evaluator.value(constraint.formula, env):
                 return Witness("conflict", model, data, rows=((constraint.name, key),))

@@ -6,7 +6,8 @@ import numpy as np
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.differences import difference_on, outcome_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.model.axes import filtered, frame_of
@@ -20,22 +21,22 @@ from verifier.model.wording import listed
 from verifier.solvers.milp.ground import ground
 from verifier.solvers.milp.matrix import Block, Matrix
 
-_SAMPLES, _SECONDS = 4, 4.0
+_SAMPLES = 4
 _NAMES_SHOWN, _MOST_FINDINGS = 4, 3
 
 
-def check_loose(model: Model, options: Options, clock: Clock) -> Result:
+def check_loose(model: Model, options: Options, budget: Budget) -> Result:
     """On the instance. Without one, a decision must be loose on every sample."""
     if not model.objective:
         return Result()
     if general_statements(model):
         raise Inconclusive(GENERAL)
-    clock, found = clock.effort(_SECONDS), list[dict[str | None, Finding]]()
+    budget, found = budget.part(efforts.LOOK), list[dict[str | None, Finding]]()
     given = own(model)
-    drawn = samples(model, options, clock, _SAMPLES)
+    drawn = samples(model, options, budget, _SAMPLES)
     for data in [instance.data for instance in drawn] if given is None else [given]:
         matrix = ground(model, data)
-        findings = [*_one_sided(model, matrix), *_free_starts(model, data, matrix, clock)]
+        findings = [*_one_sided(model, matrix), *_free_starts(model, data, matrix, budget)]
         findings = findings or list(_ends_left_out(model, matrix))
         found.append({finding.constraint: finding for finding in findings})
     always = [f for name, f in found[0].items() if all(name in o for o in found)] if found else []
@@ -97,7 +98,7 @@ def _one_sided_finding(
     return Finding("unlinked", "warning", message, name_span(decision), name, notes=(note,))
 
 
-def _free_starts(model: Model, data: Data, matrix: Matrix, clock: Clock) -> Iterator[Finding]:
+def _free_starts(model: Model, data: Data, matrix: Matrix, budget: Budget) -> Iterator[Finding]:
     """Stocks that are paid for in every period but the one before the first, which no row sets."""
     rows = matrix.stacked()
     uses = np.bincount(rows.columns, minlength=len(matrix.lower))
@@ -121,7 +122,7 @@ def _free_starts(model: Model, data: Data, matrix: Matrix, clock: Clock) -> Iter
             empty = Compare("=", Ref(decision.name, frame.indices), ZERO)
             row = Declaration("constraint", _new_name(model), frame.binders, empty)
             row = filtered(row, Compare("=", Ref(axis.index), periods.first))
-            if witness := difference_on(model, model.adding(row), data, clock):
+            if witness := difference_on(model, model.adding(row), data, budget):
                 start = label(decision.name, next(iter(starts)))
                 as_it_is, from_zero = map(outcome_text, witness.solved)
                 yield Finding(

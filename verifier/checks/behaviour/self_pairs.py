@@ -8,7 +8,8 @@ from verifier.analysis.names import name_span
 from verifier.analysis.switches import big_m
 from verifier.checks.diagnosis.conflicts import conflict
 from verifier.checks.diagnosis.differences import difference_on, outcome_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.admit import is_instance
@@ -25,7 +26,7 @@ from verifier.printing.explain import written_out
 from verifier.solvers.instance.optimum import Screener, agree
 from verifier.solvers.milp.ground import ground
 
-_SAMPLES, _SECONDS, _ROWS_SHOWN = 4, 4.0, 4
+_SAMPLES, _ROWS_SHOWN = 4, 4
 _AMPLE = 1000  # as a big-M beside the small numbers of a sample
 
 
@@ -74,23 +75,23 @@ class _Pair:
         return any({self.first, self.second} <= free_names(ref) for ref in self.variables(model))
 
 
-def check_self_pairs(model: Model, options: Options, clock: Clock) -> Result:
+def check_self_pairs(model: Model, options: Options, budget: Budget) -> Result:
     """On the instance. Without one, the rows must do harm on most samples."""
     pairs = [p for p in _pairs(model) if own(model) is not None or not p.is_listed(model)]
     if not pairs:
         return Result()
-    clock = clock.effort(_SECONDS)
+    budget = budget.part(efforts.LOOK)
     given = own(model)
-    instances = list(_samples(model, pairs, options, clock)) if given is None else [given]
-    found = [f for data in instances if (f := _harm(model, pairs, data, clock))]
+    instances = list(_samples(model, pairs, options, budget)) if given is None else [given]
+    found = [f for data in instances if (f := _harm(model, pairs, data, budget))]
     return Result((found[0],)) if 2 * len(found) > len(instances) else Result()
 
 
-def _samples(model: Model, pairs: list[_Pair], options: Options, clock: Clock) -> Iterator[Data]:
+def _samples(model: Model, pairs: list[_Pair], options: Options, budget: Budget) -> Iterator[Data]:
     """A big-M that is an input of its own is meant to be large, so it is made so where it may."""
     bigs = [form.big for pair in pairs if (form := big_m(model, pair.constraint))]
     names = {big.name for big in bigs if isinstance(big, Ref)}
-    for instance in samples(model, options, clock, _SAMPLES):
+    for instance in samples(model, options, budget, _SAMPLES):
         data = instance.data
         ample = data | {name: dict.fromkeys(data[name], _AMPLE) for name in names & data.keys()}
         yield ample if is_instance(ample, model) else data
@@ -106,12 +107,12 @@ def _pairs(model: Model) -> Iterator[_Pair]:
                 break
 
 
-def _harm(model: Model, pairs: list[_Pair], data: Data, clock: Clock) -> Finding | None:
+def _harm(model: Model, pairs: list[_Pair], data: Data, budget: Budget) -> Finding | None:
     answer = Screener(data)
     bare = model.without(*model.constraints, *model.of_kind(*OBJECTIVES))
     diagonal = bare.adding(*(pair.where("=") for pair in pairs))
-    if answer(diagonal, clock).status == "infeasible":
-        witness = replace(conflict(diagonal, data, clock), model=model)
+    if answer(diagonal, budget).status == "infeasible":
+        witness = replace(conflict(diagonal, data, budget), model=model)
         names = {name for name, _ in witness.rows}
         notes = tuple(written_out(model, data, row) for row in witness.rows[:_ROWS_SHOWN])
         guilty = [pair for pair in pairs if pair.constraint.name in names]
@@ -120,11 +121,11 @@ def _harm(model: Model, pairs: list[_Pair], data: Data, clock: Clock) -> Finding
         apart = model.replacing(pair.constraint, pair.where("!="))
         if not ground(bare.adding(pair.where("=")), data).nonzeros:
             continue
-        ours, theirs = answer(model, clock), answer(apart, clock)
+        ours, theirs = answer(model, budget), answer(apart, budget)
         if pair.says_so and ours.objective:
             continue  # it still has a solution that does something, so it may well be meant
         if ours.final and theirs.status == "optimal" and not agree(ours, theirs):
-            if found := difference_on(model, apart, data, clock):
+            if found := difference_on(model, apart, data, budget):
                 with_them, without = map(outcome_text, found.solved)
                 note = f"the model {with_them}; without those rows it {without}"
                 return _finding([pair], found, "that changes the result", (note,))

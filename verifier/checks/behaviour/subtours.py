@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from verifier.analysis.names import name_span
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort import efforts
+from verifier.effort.budget import Budget, OutOfTime
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, values_of
 from verifier.model.axes import frame_of
@@ -17,7 +18,7 @@ from verifier.model.wording import listed
 from verifier.solvers.instance.optimum import Screener
 from verifier.solvers.milp.ground import ground
 
-_SECONDS, _LOOPS_SHOWN, _STOPS_SHOWN = 5.0, 4, 12
+_LOOPS_SHOWN, _STOPS_SHOWN = 4, 12
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,14 @@ class _Arc:
     head: Atom
 
 
-def check_subtours(model: Model, options: Options, clock: Clock) -> Result:
+def check_subtours(model: Model, options: Options, budget: Budget) -> Result:
     """A note, since several depots or an assignment give separate loops too."""
     families = [d for d in model.decisions if _may_be_arcs(d, model)]
     if not families:
         return Result()
     if (data := own(model)) is None:
         raise Inconclusive(NO_INSTANCE)
-    if not (answer := Screener(data)(model, clock.effort(_SECONDS))).final:
+    if not (answer := Screener(data)(model, budget.part(efforts.LOOK))).final:
         raise OutOfTime
     if answer.status != "optimal":
         return Result()

@@ -7,7 +7,8 @@ from verifier.checks.behaviour.loose import check_loose
 from verifier.checks.behaviour.self_pairs import check_self_pairs
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.lint.links import unlinked
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort import efforts
+from verifier.effort.budget import Budget, OutOfTime
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.evaluate import Evaluator
@@ -16,38 +17,38 @@ from verifier.model.findings import FEW_SAMPLES, Finding, Inconclusive, Result
 from verifier.model.model import Model
 from verifier.model.nodes import ZERO, Compare, Declaration
 from verifier.model.values import Data
-from verifier.solvers.instance.optimum import Estimator, Screener
-from verifier.solvers.milp.backend import close
+from verifier.solvers.instance.optimum import Estimator
+from verifier.solvers.milp.answer import close
 from verifier.solvers.milp.ground import ground
 
-_SAMPLES, _ENOUGH, _SECONDS = 40, 8, 4.0
+_SAMPLES, _ENOUGH = 40, 8
 _LARGEST_SIZE = 3
 
 
-def check_zero_optimum(model: Model, options: Options, clock: Clock) -> Result:
+def check_zero_optimum(model: Model, options: Options, budget: Budget) -> Result:
     """A warning if doing nothing is optimal. Otherwise 0 may be a goal that is met: a note."""
     objective = model.objective
     if not objective or not model.reach(objective) & model.varying or unlinked(model):
         return Result()
-    given, clock = own(model), clock.effort(_SECONDS)
+    given, budget = own(model), budget.part(efforts.LOOK)
     try:
-        drawn = _samples_if_all_zero(model, options, clock)
+        drawn = _samples_if_all_zero(model, options, budget)
     except Inconclusive:
         drawn = []
     if drawn is None:
         return Result()
     if given is not None:
-        if not (answer := Estimator(given)(model, clock)).final:
+        if not (answer := Estimator(given)(model, budget)).final:
             raise OutOfTime
         if not close(answer.objective, 0):
             return Result()
     if len(drawn) < _ENOUGH:
         raise Inconclusive(FEW_SAMPLES)
-    if _can_beat_zero(model, objective, options, clock.share(0.5)):
+    if _can_beat_zero(model, objective, options, budget.part(efforts.HALF)):
         return Result()
     for check in (check_loose, check_self_pairs):
         with suppress(Inconclusive):
-            if check(model, options, clock).findings:
+            if check(model, options, budget).findings:
                 return Result()  # it names the cause
     where = f"all {len(drawn)} feasible instances that were sampled"
     if given is not None:
@@ -69,11 +70,11 @@ def check_zero_optimum(model: Model, options: Options, clock: Clock) -> Result:
     return Result((finding,))
 
 
-def _samples_if_all_zero(model: Model, options: Options, clock: Clock) -> list[Data] | None:
+def _samples_if_all_zero(model: Model, options: Options, budget: Budget) -> list[Data] | None:
     """The feasible samples with an objective, or None if one of them has another optimum."""
     zero = []
-    for instance in samples(model, options, clock.share(0.5), _SAMPLES):
-        answer = Screener(instance.data)(model, clock)
+    for instance in samples(model, options, budget.part(efforts.HALF), _SAMPLES):
+        answer = instance.solve(model, budget)
         if answer.status != "infeasible" and ground(model, instance.data).costs:
             if not close(answer.objective, 0):
                 return None
@@ -81,11 +82,11 @@ def _samples_if_all_zero(model: Model, options: Options, clock: Clock) -> list[D
     return zero
 
 
-def _can_beat_zero(model: Model, objective: Declaration, options: Options, clock: Clock) -> bool:
+def _can_beat_zero(model: Model, objective: Declaration, options: Options, budget: Budget) -> bool:
     """z3 finds the rare numbers that samples miss."""
     bounded = Compare(">=" if model.sign > 0 else "<=", objective.formula, ZERO)
     claim = Declaration("claim", "nothing beats 0", (), bounded)
-    return search_claims(model, [claim], options.capped(_LARGEST_SIZE), clock).witness is not None
+    return search_claims(model, [claim], options.capped(_LARGEST_SIZE), budget).witness is not None
 
 
 def _allows_nothing(model: Model, data: Data) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.leaks import TOLERANCE, is_nearly_whole, rounded
 from verifier.kernel.replay import broken_rows, infeasibility, objective_value, replay
@@ -40,7 +41,7 @@ def large_coefficients(matrix: Matrix) -> list[Floats]:
     return found
 
 
-def leak(model: Model, data: Data, clock: Clock) -> Witness | None:
+def leak(model: Model, data: Data, budget: Budget) -> Witness | None:
     """Each large row gets the room that the tolerance gives it, and the result is made exact."""
     grounder = Grounder(model, data)
     matrix = grounder.matrix(model)
@@ -50,7 +51,7 @@ def leak(model: Model, data: Data, clock: Clock) -> Witness | None:
         for block, sizes in zip(matrix.blocks, large, strict=True)
         for room in [sizes * float(TOLERANCE)]
     ]
-    loose = solve_matrix(replace(matrix, blocks=blocks), "HiGHS", clock.share(0.4).seconds)
+    loose = solve_matrix(replace(matrix, blocks=blocks), "HiGHS", budget.part(efforts.HALF))
     if not loose.final:
         raise Inconclusive("the instance was not solved in time")
     if loose.status != "optimal" or loose.values is None:
@@ -63,16 +64,16 @@ def leak(model: Model, data: Data, clock: Clock) -> Witness | None:
     ]
     if not leaking:
         return None
-    true = solve_instance(model, data, clock.share(0.6))
+    true = solve_instance(model, data, budget.part(efforts.HALF))
     if not true.final or not true.exact or (len(true.solvers) == 1 and "z3" not in true.solvers):
         raise Inconclusive("the solvers did not agree on the result of the instance")
     if true.status == "unbounded" or _gain(model, true, loose.objective or 0) <= _NOTICED:
         return None
-    if (point := _nearly_whole(grounder, model, data, whole, leaking, clock)) is None:
+    if (point := _nearly_whole(grounder, model, data, whole, leaking, budget)) is None:
         raise Inconclusive("a solution within the tolerance did not replay")
     gain = _gain(model, true, objective_value(model, data, point))
     if gain <= _NOTICED or (
-        gain < _MATERIAL and _choice_is_right(model, matrix, point, true, clock)
+        gain < _MATERIAL and _choice_is_right(model, matrix, point, true, budget)
     ):
         return None
     names = {block.name for block, _ in leaking}
@@ -106,13 +107,15 @@ def _gain(model: Model, true: Solved, objective: Number) -> float:
     return float(model.sign * (true.objective - objective)) / max(1.0, abs(float(true.objective)))
 
 
-def _choice_is_right(model: Model, matrix: Matrix, point: Data, true: Solved, clock: Clock) -> bool:
+def _choice_is_right(
+    model: Model, matrix: Matrix, point: Data, true: Solved, budget: Budget
+) -> bool:
     """Whether the rounded integers belong to an optimum."""
     whole = {
         name: {key: v for key, v in table.items() if matrix.integer[matrix.columns[name][key]]}
         for name, table in rounded(model, point).items()
     }
-    answer = solve_matrix(matrix.fixing(whole), "HiGHS", clock.left())
+    answer = solve_matrix(matrix.fixing(whole), "HiGHS", budget)
     return answer.objective is not None and abs(_gain(model, true, answer.objective)) <= _NOTICED
 
 
@@ -122,7 +125,7 @@ def _nearly_whole(
     data: Data,
     whole: Floats,
     leaking: list[tuple[Block, int]],
-    clock: Clock,
+    budget: Budget,
 ) -> Data | None:
     """First only the switches of the leaking rows move, and by the whole tolerance. If other rows
     forbid that, every integer may move.
@@ -145,9 +148,9 @@ def _nearly_whole(
             bounds[at] = (pinned.get(at, value),) * 2 if pins else near
         lower, upper = ([float(end) for end in ends] for ends in zip(*bounds, strict=True))
         program = replace(matrix, lower=lower, upper=upper, integer=[False] * len(bounds))
-        if (found := solve_matrix(program, "HiGHS", clock.left()).values) is None:
+        if (found := solve_matrix(program, "HiGHS", budget).values) is None:
             continue
-        exact = vertex(grounder.exact_rows(model), bounds, program.integer, found, clock)
+        exact = vertex(grounder.exact_rows(model), bounds, program.integer, found, budget)
         point = {
             name: {key: exact[at] for key, at in keys.items()}
             for name, keys in matrix.columns.items()

@@ -7,7 +7,8 @@ from verifier.checks.big_m.roles import Roles, Suspect
 from verifier.checks.big_m.too_large import TOO_LARGE, check_tolerance, tightening_notes
 from verifier.checks.big_m.too_small import check_on_any_data, check_on_instance, untested
 from verifier.checks.diagnosis.symptoms import blamed_for_conflict
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import own_instance
 from verifier.model.domains import domain_of
@@ -20,13 +21,13 @@ FIT = "the big-M values fit"
 
 
 def check_big_m(
-    model: Model, constraints: list[Declaration], options: Options, clock: Clock
+    model: Model, constraints: list[Declaration], options: Options, budget: Budget
 ) -> Result:
     if not (binaries := {d.name for d in model.decisions if domain_of(d, model).binary}):
         return Result()
     data = own_instance(model) if model.inputs else {}
     names = {constraint.name for constraint in constraints}
-    rows, result = _switched_rows(model, binaries, clock.share(0.3))
+    rows, result = _switched_rows(model, binaries, budget.part(efforts.SIDE))
     roles = Roles(model, rows)
     rows = [row for row in rows if row.constraint.name in names]
     suspects = [suspect for row in rows if (suspect := roles.suspect(row))]
@@ -35,20 +36,20 @@ def check_big_m(
     if data is None:
         if any(row.gate for row in rows):
             result += left_out(TOO_LARGE, NO_INSTANCE)
-        result += check_on_any_data(model, suspects, options, clock.share(0.8))
+        result += check_on_any_data(model, suspects, options, budget.part(efforts.MOST))
     else:
-        result += check_tolerance(model, data, names, options, clock.share(0.45))
+        result += check_tolerance(model, data, names, options, budget.part(efforts.HALF))
         warned = {f.constraint for f in result.findings if f.severity == "warning"}
         huge = {row.big for row in rows if row.constraint.name in warned}
         suspects = [suspect for suspect in suspects if suspect.row.big not in huge]
-        clock.report(result + Result(checks=(Check(FIT, "unknown"),)))
-        small = check_on_instance(model, data, suspects, options, clock.share(0.85))
-        clock.report(result + small)
-        result += _beside_conflict(small, model, clock.share(0.8))
-    clock.report(result)
+        budget.report(result + Result(checks=(Check(FIT, "unknown"),)))
+        small = check_on_instance(model, data, suspects, options, budget.part(efforts.MOST))
+        budget.report(result + small)
+        result += _beside_conflict(small, model, budget.part(efforts.MOST))
+    budget.report(result)
     accused = {finding.constraint for finding in result.findings}
     rows = [row for row in rows if row.constraint.name not in accused and not row.weighted]
-    return result + Result(tightening_notes(model, rows, options, clock.share(0.8)))
+    return result + Result(tightening_notes(model, rows, options, budget.part(efforts.MOST)))
 
 
 def _passed_over(
@@ -68,20 +69,20 @@ def _passed_over(
     )
 
 
-def _beside_conflict(small: Result, model: Model, clock: Clock) -> Result:
+def _beside_conflict(small: Result, model: Model, budget: Budget) -> Result:
     """If the error of an infeasible instance points at the row already, a note gives the cause."""
-    if not small.findings or not (name := blamed_for_conflict(model, clock)):
+    if not small.findings or not (name := blamed_for_conflict(model, budget)):
         return small
     findings = (replace(f, severity="note") if f.constraint == name else f for f in small.findings)
     return replace(small, findings=tuple(findings))
 
 
-def _switched_rows(model: Model, binaries: set[str], clock: Clock) -> tuple[list[BigM], Result]:
+def _switched_rows(model: Model, binaries: set[str], budget: Budget) -> tuple[list[BigM], Result]:
     """And a check that says so, if the time did not suffice for all constraints."""
     forms, rows = SwitchedForms(model), list[BigM]()
     general = set(map(id, general_statements(model)))
     for done, constraint in enumerate(model.constraints):
-        if not clock.remaining:
+        if not budget.remaining:
             detail = f"only {done:,} of {len(model.constraints):,} constraints were looked at"
             return rows, Result(checks=(Check(FIT, "unknown", detail=detail),))
         if id(constraint) in general or not model.reach(constraint) & binaries:

@@ -13,7 +13,8 @@ from verifier.analysis.switches import BigM, switched
 from verifier.checks.big_m.leaks import large_coefficients, leak
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.diagnosis.differences import outcome_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import refute
 from verifier.engines.sampling.nearby import nearby
@@ -45,13 +46,13 @@ from verifier.solvers.smt.space import Shape, Space
 
 TOO_LARGE = "whether a big-M is too large for a solver"
 NO_LEAK = "big-M safe within the integrality tolerance"
-_NEAR, _NEAR_SECONDS = 15, 2.0  # instances, and processor time for them
+_NEAR = 15
 _MOST_NOTES = 5
 _MOST_ROWS = 200  # of a constraint, for each of which a linear program finds the M that it needs
 
 
 def check_tolerance(
-    model: Model, data: Data, names: Collection[str], options: Options, clock: Clock
+    model: Model, data: Data, names: Collection[str], options: Options, budget: Budget
 ) -> Result:
     """A wrong solution of the instance is a warning, and one of data near it a note."""
     if general_statements(model):  # each solver has its own tolerances for those
@@ -61,24 +62,24 @@ def check_tolerance(
     if not any(block.name in names and large.any() for block, large in sizes):
         return Result()
     try:
-        witness = leak(model, data, clock.share(0.7))
+        witness = leak(model, data, budget.part(efforts.MOST))
     except Inconclusive as error:
-        return Result(checks=(Check(NO_LEAK, "unknown", {}, clock.used, detail=str(error)),))
+        return Result(checks=(Check(NO_LEAK, "unknown", {}, budget.elapsed, detail=str(error)),))
     if witness:
-        finding = _finding(witness, "on the instance", clock)
-        return Result((finding,), (Check(NO_LEAK, "refuted", {}, clock.used),))
-    effort, tried = clock.effort(_NEAR_SECONDS), 0
-    for near in islice(nearby(model, data, options.seed, effort), _NEAR):
+        finding = _finding(witness, "on the instance", budget)
+        return Result((finding,), (Check(NO_LEAK, "refuted", {}, budget.elapsed),))
+    brief, tried = budget.part(efforts.BRIEF), 0
+    for near in islice(nearby(model, data, options.seed, brief), _NEAR):
         with suppress(Inconclusive, InputError):
-            if witness := leak(model, near.data, effort):
-                return Result((replace(_finding(witness, near.text, clock), severity="note"),))
+            if witness := leak(model, near.data, brief):
+                return Result((replace(_finding(witness, near.text, budget), severity="note"),))
             tried += 1
     detail = f"a tolerance of {show(TOLERANCE)} gave no wrong solution of the instance"
     detail += f", or of {counted(tried, 'instance')} near it" if tried else ""
-    return Result(checks=(Check(NO_LEAK, "tested", {}, clock.used, tried + 1, detail),))
+    return Result(checks=(Check(NO_LEAK, "tested", {}, budget.elapsed, tried + 1, detail),))
 
 
-def _finding(witness: Witness, where: str, clock: Clock) -> Finding:
+def _finding(witness: Witness, where: str, budget: Budget) -> Finding:
     model, data, point, name = witness.model, witness.data, witness.solution, witness.row
     assert point is not None and name
     constraint, whole = model.statement(name[0]), rounded(model, point)
@@ -100,20 +101,20 @@ def _finding(witness: Witness, where: str, clock: Clock) -> Finding:
         f"once that is rounded, {violation(model, data, whole, name).text}",
     ]
     if row and row.gate:
-        notes.append(_advice(witness, row, clock.effort(5)))
+        notes.append(_advice(witness, row, budget.part(efforts.LOOK)))
     span = name_span(constraint)
     return Finding(
         "big-m-large", "warning", message, span, constraint.name, witness, notes=tuple(notes)
     )
 
 
-def _advice(witness: Witness, row: BigM, clock: Clock) -> str:
+def _advice(witness: Witness, row: BigM, budget: Budget) -> str:
     model, data = witness.model, witness.data
     with suppress(Inconclusive):
-        if (needed := _needed(model, data, row, clock)) is not None:
+        if (needed := _needed(model, data, row, budget)) is not None:
             new = row.having(Num(needed))
-            if _implies(model, new, data, clock) and _implies(
-                model.replacing(row.constraint, new), row.constraint, data, clock
+            if _implies(model, new, data, budget) and _implies(
+                model.replacing(row.constraint, new), row.constraint, data, budget
             ):
                 text = print_declaration(new, model)
                 return f"on this data, z3 finds the same solutions with this row: {text}"
@@ -125,7 +126,7 @@ def _advice(witness: Witness, row: BigM, clock: Clock) -> str:
     return f"{advice}; the optimum needs no more than {float(max(most, 0)):.7g}"
 
 
-def _needed(model: Model, data: Data, row: BigM, clock: Clock) -> int | None:
+def _needed(model: Model, data: Data, row: BigM, budget: Budget) -> int | None:
     """A guess: the most by which the relaxation lets `demand` exceed `supply`, rounded up."""
     matrix = ground(model, data)
     probe = replace(row.constraint, body=Compare("<=", row.demand, row.supply))
@@ -137,32 +138,32 @@ def _needed(model: Model, data: Data, row: BigM, clock: Clock) -> int | None:
     most = 1.0
     for columns, values, _, upper in lacks.rows():
         program = replace(relaxation, costs=dict(zip(columns, values, strict=True)), offset=-upper)
-        answer = solve_matrix(program, "HiGHS", clock.left())
+        answer = solve_matrix(program, "HiGHS", budget)
         if answer.status != "optimal" or answer.objective is None:
             return None
         most = max(most, answer.objective)
     return math.ceil(most - 1e-7) if 2 * most < abs(matrix.stacked().values).max() else None
 
 
-def _implies(model: Model, row: Declaration, data: Data, clock: Clock) -> bool:
+def _implies(model: Model, row: Declaration, data: Data, budget: Budget) -> bool:
     claim = _as_implied(row)
     model = model.without(*model.claims).adding(claim)
     space = Space([model], Shape(), data)
-    return refute(space, model, [claim], clock) is None and not space.left_out
+    return refute(space, model, [claim], budget) is None and not space.left_out
 
 
 def tightening_notes(
-    model: Model, rows: Sequence[BigM], options: Options, clock: Clock
+    model: Model, rows: Sequence[BigM], options: Options, budget: Budget
 ) -> tuple[Finding, ...]:
     """One note for each M that the declared bounds allow to be smaller."""
     groups: dict[Expr, list[BigM]] = {}
     for row in (row for row in rows if row.tightened):
         groups.setdefault(row.big, []).append(row)
-    notes = (_note(model, group, options, clock) for group in islice(groups.values(), _MOST_NOTES))
+    notes = (_note(model, group, options, budget) for group in islice(groups.values(), _MOST_NOTES))
     return tuple(filter(None, notes))
 
 
-def _note(model: Model, rows: list[BigM], options: Options, clock: Clock) -> Finding | None:
+def _note(model: Model, rows: list[BigM], options: Options, budget: Budget) -> Finding | None:
     """It offers only rows that z3 finds equivalent, given nothing but the declarations."""
     proved, scope = dict[str, str](), ""
     for row in rows[:_MOST_NOTES]:
@@ -170,7 +171,9 @@ def _note(model: Model, rows: list[BigM], options: Options, clock: Clock) -> Fin
         old, new = row.constraint, row.tightened
         frame = sliced(model, old)
         outcomes = [
-            search_claims(frame.adding(given), [_as_implied(other)], options, clock.share(0.3))
+            search_claims(
+                frame.adding(given), [_as_implied(other)], options, budget.part(efforts.SIDE)
+            )
             for given, other in ((old, new), (new, old))
         ]
         if all(outcome.is_proof for outcome in outcomes):

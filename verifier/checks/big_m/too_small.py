@@ -11,7 +11,8 @@ from verifier.checks.big_m.roles import Suspect
 from verifier.checks.big_m.trial import Shortage, Trial
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.diagnosis.differences import outcome_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.nearby import nearby
 from verifier.engines.sampling.sample import Sampler
@@ -38,22 +39,22 @@ from verifier.model.values import Data, is_number
 from verifier.model.wording import abridged, counted
 from verifier.printing.explain import violation
 
-_NEAR, _NEAR_SECONDS = 60, 4.0  # instances, and processor time for them
+_NEAR = 60
 _MOST_FINDINGS = 3  # on one instance
 _NONE_SOLVED = "no instance was solved in time"
 _GENEROUS = 10**5  # a number from here on is too small only for data that is made to beat it
 
 
 def check_on_instance(
-    model: Model, data: Data, suspects: Sequence[Suspect], options: Options, clock: Clock
+    model: Model, data: Data, suspects: Sequence[Suspect], options: Options, budget: Budget
 ) -> Result:
     """A number is chosen for one instance, so only a formula is tried on the data near it."""
     result = Result()
     if sure := [suspect for suspect in suspects if suspect.sure]:
-        result += _check_sure(model, data, sure, options, clock.share(0.9))
+        result += _check_sure(model, data, sure, options, budget.part(efforts.MOST))
     if unclear := [suspect for suspect in suspects if not suspect.sure]:
         try:
-            if found := Trial(model, data, clock.effort(_NEAR_SECONDS)).shortage(unclear):
+            if found := Trial(model, data, budget.part(efforts.LOOK)).shortage(unclear):
                 result += Result((_finding(found, "on the instance"),))
         except Inconclusive as error:  # a question that is not asked leaves no verdict open
             result += untested([suspect.row.constraint for suspect in unclear], str(error))
@@ -68,10 +69,10 @@ def untested(rows: Sequence[Declaration], why: str) -> Result:
 
 
 def _check_sure(
-    model: Model, data: Data, suspects: list[Suspect], options: Options, clock: Clock
+    model: Model, data: Data, suspects: list[Suspect], options: Options, budget: Budget
 ) -> Result:
     name, findings, doubt = _check_name(suspects), list[Finding](), ""
-    trial = Trial(model, data, clock.share(0.85))
+    trial = Trial(model, data, budget.part(efforts.MOST))
     try:
         while suspects and len(findings) < _MOST_FINDINGS and (found := trial.shortage(suspects)):
             findings.append(_finding(found, "on the instance"))
@@ -79,28 +80,28 @@ def _check_sure(
     except Inconclusive as error:
         doubt = str(error)
     formulas, tried = [suspect for suspect in suspects if suspect.follows_data], 0
-    effort = clock.effort(_NEAR_SECONDS)
-    for near in islice(nearby(model, data, options.seed, effort), _NEAR if formulas else 0):
+    brief = budget.part(efforts.LOOK)
+    for near in islice(nearby(model, data, options.seed, brief), _NEAR if formulas else 0):
         with suppress(Inconclusive, InputError):
-            if found := Trial(model, near.data, effort).shortage(formulas):
+            if found := Trial(model, near.data, brief).shortage(formulas):
                 findings.append(_finding(found, near.text))
                 formulas = list(filter(found.spares, formulas))
             tried += 1
         if not formulas:
             break
     if findings:
-        return _refuted(name, findings, {}, clock)
+        return _refuted(name, findings, {}, budget)
     around = f"{counted(tried, 'instance')} near it"
     if doubt:
         detail = f"on the instance, {doubt}" + (f"; nothing was found on {around}" if tried else "")
-        return Result(checks=(Check(name, "unknown", {}, clock.used, detail=detail),))
+        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
     detail = "HiGHS finds the same result with a larger M on the instance"
     detail += f" and on {around}" if tried else ""
-    return Result(checks=(Check(name, "tested", {}, clock.used, tried + 1, detail),))
+    return Result(checks=(Check(name, "tested", {}, budget.elapsed, tried + 1, detail),))
 
 
 def check_on_any_data(
-    model: Model, suspects: Sequence[Suspect], options: Options, clock: Clock
+    model: Model, suspects: Sequence[Suspect], options: Options, budget: Budget
 ) -> Result:
     """With no instance. An input that nothing ties to the other data is the user's to choose."""
     tied = {name for check in model.of_kind("check") for name in model.reach(check)}
@@ -114,12 +115,14 @@ def check_on_any_data(
     result = untested(chosen, NO_INSTANCE)
     while todo:
         group = [suspect for suspect in todo if suspect.part == todo[0].part]
-        result += _check_group(model, group, options, clock.share(len(group) / len(todo)))
+        result += _check_group(
+            model, group, options, budget.part(efforts.one_of(len(todo) / len(group)))
+        )
         todo = [suspect for suspect in todo if suspect.part != group[0].part]
     return result
 
 
-def _check_group(model: Model, group: list[Suspect], options: Options, clock: Clock) -> Result:
+def _check_group(model: Model, group: list[Suspect], options: Options, budget: Budget) -> Result:
     """If a row that is switched off never cuts off a solution, that is a proof. If it does, the
     solution may not matter, so data is sought on which the optimum changes.
     """
@@ -132,30 +135,30 @@ def _check_group(model: Model, group: list[Suspect], options: Options, clock: Cl
         for r in rows
     ]
     unlimited = model.without(*(row.constraint for row in rows))
-    outcome = search_claims(unlimited, idle, options, clock.share(0.5), polish=True)
+    outcome = search_claims(unlimited, idle, options, budget.part(efforts.HALF), polish=True)
     if outcome.is_proof:
-        return Result(checks=(outcome.check(name, clock),) if sure else ())
-    effort, tried = clock.effort(_NEAR_SECONDS), 0
-    for data, sizes in islice(_invented(model, outcome.witness, options, effort), 2 * _NEAR):
+        return Result(checks=(outcome.check(name, budget),) if sure else ())
+    brief, tried = budget.part(efforts.LOOK), 0
+    for data, sizes in islice(_invented(model, outcome.witness, options, brief), 2 * _NEAR):
         with suppress(Inconclusive, InputError):
-            if found := Trial(model, data, effort).shortage(group):
+            if found := Trial(model, data, brief).shortage(group):
                 finding = _finding(found, "on some data")
                 finding = replace(finding, witness=replace(found.witness, sizes=sizes))
                 if (literal(group[0].part) or 0) >= _GENEROUS:
                     hint = "it suits smaller data, so give an instance or bound the inputs"
                     finding = replace(finding, severity="note", hint=hint)
-                return _refuted(name, [finding], sizes, clock)
+                return _refuted(name, [finding], sizes, budget)
             tried += 1
     if not sure:
         return untested([] if tried else [row.constraint for row in rows], _NONE_SOLVED)
     if not tried:
         return Result(checks=(Check(name, "unknown", detail=_NONE_SOLVED),))
     detail = "HiGHS finds the same result with a larger M"
-    return Result(checks=(Check(name, "tested", {}, clock.used, tried, detail),))
+    return Result(checks=(Check(name, "tested", {}, budget.elapsed, tried, detail),))
 
 
 def _invented(
-    model: Model, lead: Witness | None, options: Options, clock: Clock
+    model: Model, lead: Witness | None, options: Options, budget: Budget
 ) -> Iterator[tuple[Data, Sizes]]:
     """The data of z3's `lead`, data near it, and samples. A number is negative only where a check
     speaks of it, since a formula for M is seldom meant for others.
@@ -166,12 +169,12 @@ def _invented(
     def candidates() -> Iterator[tuple[Data, Sizes]]:
         if lead:
             yield lead.data, lead.sizes
-            for near in islice(nearby(model, lead.data, options.seed, clock), 10):
+            for near in islice(nearby(model, lead.data, options.seed, budget), 10):
                 yield near.data, {}
         with suppress(Inconclusive):
             for count in range(4 * _NEAR):
-                clock.left()
-                if drawn := sampler.draw(generator.randrange, clock, count % 2):
+                budget.check()
+                if drawn := sampler.draw(generator.randrange, budget, count % 2):
                     yield drawn.data, drawn.shape.sizes
 
     for data, sizes in candidates():
@@ -220,8 +223,8 @@ def _finding(shortage: Shortage, where: str) -> Finding:
     )
 
 
-def _refuted(name: str, findings: Sequence[Finding], sizes: Sizes, clock: Clock) -> Result:
+def _refuted(name: str, findings: Sequence[Finding], sizes: Sizes, budget: Budget) -> Result:
     """A question refutes nothing."""
     if all(finding.severity == "note" for finding in findings):
         return Result(tuple(findings))
-    return Result(tuple(findings), (Check(name, "refuted", sizes, clock.used),))
+    return Result(tuple(findings), (Check(name, "refuted", sizes, budget.elapsed),))

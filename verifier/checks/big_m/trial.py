@@ -11,14 +11,15 @@ import numpy as np
 from verifier.analysis.switches import BigM
 from verifier.checks.big_m.roles import Suspect
 from verifier.checks.diagnosis.differences import difference_on
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import better, broken_rows
 from verifier.model.findings import Inconclusive, Witness
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.solvers.instance.optimum import Screener
-from verifier.solvers.milp.backend import Answer, close
+from verifier.solvers.milp.answer import Answer, close
 from verifier.solvers.milp.ground import ground
 
 _MOST_GROUPS = 8  # values of M that are put back one at a time, to find the guilty ones
@@ -43,8 +44,8 @@ class Shortage:
 class Trial:
     """One instance, with some of its rows raised. Methods raise `Inconclusive`."""
 
-    def __init__(self, model: Model, data: Data, clock: Clock) -> None:
-        self.model, self.data, self.clock = model, data, clock
+    def __init__(self, model: Model, data: Data, budget: Budget) -> None:
+        self.model, self.data, self.budget = model, data, budget
         self._screen, self._evaluator = Screener(data), Evaluator(model, data)
 
     def shortage(self, suspects: Sequence[Suspect]) -> Shortage | None:
@@ -73,17 +74,17 @@ class Trial:
             others = [suspect for suspect in suspects if suspect.part != part]
             if others and self._improves(others):
                 suspects = others
-        found = difference_on(self.model, self._raised(suspects), self.data, self.clock)
+        found = difference_on(self.model, self._raised(suspects), self.data, self.budget)
         if not found or better(found.solved, self.model.sign) is found.solved[0]:
             return None
         evaluator = Evaluator(self.model, self.data, found.solution)
         guilty = [s for s in suspects if any(broken_rows(evaluator, [s.row.constraint]))]
         if len(guilty) == len(suspects) or not guilty:
             return found if guilty else None
-        return difference_on(self.model, self._raised(guilty), self.data, self.clock) or found
+        return difference_on(self.model, self._raised(guilty), self.data, self.budget) or found
 
     def _raised(self, suspects: Sequence[Suspect], times: int = 1) -> Model:
-        self.clock.left()
+        self.budget.check()
         new = {id(s.row.constraint): s.raised(times * self._amount) for s in suspects}
         return self.model.having(new.get(id(d), d) for d in self.model.declarations)
 
@@ -96,7 +97,7 @@ class Trial:
         return int(10 ** min(math.ceil(math.log10(sizes[np.isfinite(sizes)].max())) + 1, 12))
 
     def _answer(self, model: Model) -> Answer:
-        if not (answer := self._screen(model, self.clock.share(0.5))).final:
+        if not (answer := self._screen(model, self.budget.part(efforts.HALF))).final:
             raise Inconclusive("the solver did not finish in time")
         return answer
 

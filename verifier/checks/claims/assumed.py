@@ -4,25 +4,24 @@ from dataclasses import replace
 
 from verifier.analysis.assumptions import Assumed
 from verifier.checks.claims.claims import check_claim, refuted, search_claims
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.model.findings import Result
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.spelling import print_declaration
 
-_SECONDS = 3.0
-
 
 def check_claim_assuming(
-    declared: Model, assumed: Assumed, claim: Declaration, options: Options, clock: Clock
+    declared: Model, assumed: Assumed, claim: Declaration, options: Options, budget: Budget
 ) -> Result:
     """The verdict is for the assumed data. A counterexample outside it is only a note."""
-    result = check_claim(assumed.model, claim, options, clock, alone=False)
+    result = check_claim(assumed.model, claim, options, budget, alone=False)
     if result.errors or not assumed.statements:
         return result
-    clock.report(result)
-    brief = clock.share(0.8).effort(_SECONDS)
+    budget.report(result)
+    brief = budget.part(efforts.LOOK)
     witness = search_claims(declared, [claim], options, brief, polish=True).witness
     if not witness or not (broken := assumed.broken_by(witness.data, declared)):
         return result

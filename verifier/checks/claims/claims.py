@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.symptoms import is_infeasible
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.all_sizes.claims import prove_claims
 from verifier.engines.all_sizes.engine import AllSizes
@@ -37,15 +38,15 @@ class ClaimQuestion(Question):
         model: Model,
         claims: Sequence[Declaration],
         options: Options,
-        clock: Clock,
+        budget: Budget,
         others: Sequence[Model] = (),
     ) -> None:
         self.model, self.claims = model.without(*model.claims).adding(*claims), claims
-        super().__init__(Coverage([self.model, *others], options), clock)
+        super().__init__(Coverage([self.model, *others], options), budget)
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
         polishing = self.polishing() if turn.polish else None
-        return refute(space, self.model, self.claims, turn.clock, polishing)
+        return refute(space, self.model, self.claims, turn.budget, polishing)
 
 
 class StatedClaims(ClaimQuestion):
@@ -54,83 +55,85 @@ class StatedClaims(ClaimQuestion):
     provable = True
 
     def __init__(
-        self, model: Model, claims: Sequence[Declaration], options: Options, clock: Clock
+        self, model: Model, claims: Sequence[Declaration], options: Options, budget: Budget
     ) -> None:
-        super().__init__(model, claims, options, clock)
+        super().__init__(model, claims, options, budget)
         self.lemmas = model.claims
 
-    def for_all_sizes(self, clock: Clock) -> Proof:
-        return prove_claims(self.coverage.models, self.claims, self.lemmas, clock)
+    def for_all_sizes(self, budget: Budget) -> Proof:
+        return prove_claims(self.coverage.models, self.claims, self.lemmas, budget)
 
 
 def search_claims(
     model: Model,
     claims: Sequence[Declaration],
     options: Options,
-    clock: Clock,
+    budget: Budget,
     polish: bool = False,
 ) -> Outcome:
     """The smallest counterexample to any of the claims: by z3 alone, and within the scope."""
-    question, turn = ClaimQuestion(model, claims, options, clock), Turn(clock, polish=polish)
-    return Sweep(question.coverage).run(lambda space: question.on_space(space, turn), clock)
+    question, turn = ClaimQuestion(model, claims, options, budget), Turn(budget, polish=polish)
+    return Sweep(question.coverage).run(lambda space: question.on_space(space, turn), budget)
 
 
 def settle_claim(
-    model: Model, claim: Declaration, options: Options, clock: Clock, others: Sequence[Model] = ()
+    model: Model, claim: Declaration, options: Options, budget: Budget, others: Sequence[Model] = ()
 ) -> Outcome:
     """Any counterexample, by all engines and at larger sizes too."""
-    return Portfolio(ClaimQuestion(model, [claim], options, clock, others), polish=False).settle()
+    return Portfolio(ClaimQuestion(model, [claim], options, budget, others), polish=False).settle()
 
 
 def check_claim(
-    model: Model, claim: Declaration, options: Options, clock: Clock, alone: bool = True
+    model: Model, claim: Declaration, options: Options, budget: Budget, alone: bool = True
 ) -> Result:
     """If it is not `alone`, another check reports a model that has no solution at all."""
 
     def result(outcome: Outcome) -> Result:
         findings = (refuted(claim, outcome.witness),) if outcome.witness else ()
-        return Result(findings, (outcome.check(claim.name, clock),))
+        return Result(findings, (outcome.check(claim.name, budget),))
 
-    question = StatedClaims(model, [claim], options, clock)
-    portfolio = Portfolio(question, progress=lambda outcome: clock.report(result(outcome)))
+    question = StatedClaims(model, [claim], options, budget)
+    portfolio = Portfolio(question, progress=lambda outcome: budget.report(result(outcome)))
     if not (outcome := portfolio.bounded()).clear:
         return result(outcome)
-    vacuity = _vacuity(model, claim, options, clock.share(0.7), alone)
-    clock.report(vacuity.judge(outcome, claim.name, clock))
+    vacuity = _vacuity(model, claim, options, budget.part(efforts.MOST), alone)
+    budget.report(vacuity.judge(outcome, claim.name, budget))
     if (outcome := further(portfolio, model)).witness:
         return result(outcome)
-    return vacuity.judge(outcome, claim.name, clock)
+    return vacuity.judge(outcome, claim.name, budget)
 
 
-def check_claims(model: Model, options: Options, clock: Clock) -> Result:
-    return claims_together(model, options, clock, wider=True)
+def check_claims(model: Model, options: Options, budget: Budget) -> Result:
+    return claims_together(model, options, budget, wider=True)
 
 
-def claims_together(model: Model, options: Options, clock: Clock, wider: bool) -> Result:
+def claims_together(model: Model, options: Options, budget: Budget, wider: bool) -> Result:
     """All claims in one search, which is quicker where they all hold. If not, one by one."""
     portfolio = Portfolio(
-        ClaimQuestion(model, model.claims, options, clock.share(0.6)), "smt", False
+        ClaimQuestion(model, model.claims, options, budget.part(efforts.HALF)), "smt", False
     )
     outcome, result = portfolio.bounded(widen_if_stuck=False), Result()
-    proofs = _proofs(model, options, clock.share(0.4)) if outcome.is_proof and wider else {}
+    proofs = (
+        _proofs(model, options, budget.part(efforts.HALF)) if outcome.is_proof and wider else {}
+    )
     if outcome.is_proof and wider and len(proofs) < len(model.claims):
         outcome = portfolio.wider()
     for position, claim in enumerate(model.claims):
-        share = clock.share(1 / (len(model.claims) - position))
+        share = budget.part(efforts.one_of(len(model.claims) - position))
         if outcome.is_proof:
             own = replace(outcome, proof=proofs[claim], beyond=None) if claim in proofs else outcome
-            result += _vacuity(model, claim, options, share).judge(own, claim.name, clock)
+            result += _vacuity(model, claim, options, share).judge(own, claim.name, budget)
         else:
             result += check_claim(model, claim, options, share)
     return result
 
 
-def _proofs(model: Model, options: Options, clock: Clock) -> dict[Declaration, Proof]:
+def _proofs(model: Model, options: Options, budget: Budget) -> dict[Declaration, Proof]:
     """For those claims that can be proved for all sizes."""
     found = {}
     for claim in model.claims:
-        engine = AllSizes(StatedClaims(model, [claim], options, clock))
-        engine.advance(Turn(clock.share(0.5)))
+        engine = AllSizes(StatedClaims(model, [claim], options, budget))
+        engine.advance(Turn(budget.part(efforts.ALL_SIZES)))
         if engine.outcome.proof:
             found[claim] = engine.outcome.proof
     return found
@@ -146,20 +149,22 @@ def further(portfolio: Portfolio, model: Model) -> Outcome:
     return outcome
 
 
-def check_claim_on(model: Model, claim: Declaration, data: Data, clock: Clock) -> Result:
+def check_claim_on(model: Model, claim: Declaration, data: Data, budget: Budget) -> Result:
     """On one instance."""
     space, name = Space([model], Shape(), data), f"{claim.name} on the instance"
-    if witness := refute(space, model, [claim], clock, polishing=clock):
+    if witness := refute(space, model, [claim], budget, polishing=budget):
         replay(witness)
-        check = Check(name, "refuted", {}, clock.used, detail="for this instance only")
+        check = Check(name, "refuted", {}, budget.elapsed, detail="for this instance only")
         return Result((refuted(claim, witness),), (check,))
     if space.left_out or False in space.script.facts:
         detail = "a statement has no value on it"
-        return Result(checks=(Check(name, "unknown", {}, clock.used, detail=detail),))
-    if is_infeasible(replace(model, data=data), clock.share(0.8)):
+        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
+    if is_infeasible(replace(model, data=data), budget.part(efforts.MOST)):
         detail = "vacuous: the instance is infeasible"
-        return Result(checks=(Check(name, "unknown", {}, clock.used, detail=detail),))
-    return Result(checks=(Check(name, "holds", {}, clock.used, detail="for this instance only"),))
+        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
+    return Result(
+        checks=(Check(name, "holds", {}, budget.elapsed, detail="for this instance only"),)
+    )
 
 
 def refuted(claim: Declaration, witness: Witness) -> Finding:
@@ -190,20 +195,22 @@ class Vacuity:
         self.example, self.cause = example, cause
         self.message, self.span, self.about = message, span, about
 
-    def judge(self, outcome: Outcome, name: str, clock: Clock) -> Result:
-        check, example = outcome.check(name, clock), self.example.witness
+    def judge(self, outcome: Outcome, name: str, budget: Budget) -> Result:
+        check, example = outcome.check(name, budget), self.example.witness
         if self.example.stopped:
             detail = f"it may be vacuous: {self.example.stopped}"
             return Result(checks=(replace(check, verdict="unknown", detail=detail),))
         if example and outcome.proof:
-            return Result(checks=(replace(outcome, empty=False).check(name, clock),))
+            return Result(checks=(replace(outcome, empty=False).check(name, budget),))
         if example and not self.example.beyond:
             return Result(checks=(check,))
         beyond = outcome.beyond
         if example and beyond and all(beyond.sizes[n] >= v for n, v in example.sizes.items()):
             detail = f"it first applies at sizes such as {show_sizes(example.sizes)}"
             tries = beyond.samples + beyond.searches
-            tested = Check(name, "tested", beyond.sizes, clock.used, tries, detail, beyond=beyond)
+            tested = Check(
+                name, "tested", beyond.sizes, budget.elapsed, tries, detail, beyond=beyond
+            )
             return Result(checks=(tested,))
         if example:
             detail = f"vacuous: it needs larger sizes, such as {show_sizes(example.sizes)}"
@@ -224,13 +231,13 @@ def emptiness(solutions: Outcome) -> str:
 
 
 def _vacuity(
-    model: Model, claim: Declaration, options: Options, clock: Clock, alone: bool = True
+    model: Model, claim: Declaration, options: Options, budget: Budget, alone: bool = True
 ) -> Vacuity:
-    applies = settle_claim(model, as_claim(claim, _never_applies(claim.formula)), options, clock)
+    applies = settle_claim(model, as_claim(claim, _never_applies(claim.formula)), options, budget)
     cause = "it has no row with a value, or its premise is never true"
     if (
         applies.clear
-        and (any_one := settle_claim(model, NOTHING_IS_FEASIBLE, options, clock)).clear
+        and (any_one := settle_claim(model, NOTHING_IS_FEASIBLE, options, budget)).clear
     ):
         cause = emptiness(any_one)
         if not alone:

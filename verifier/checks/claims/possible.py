@@ -7,7 +7,8 @@ from verifier.analysis.names import name_span
 from verifier.checks.claims.claims import Vacuity, settle_claim
 from verifier.checks.claims.second_opinion import milp_finds_none
 from verifier.checks.diagnosis.conflicts import conflict_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.cegis import Refinement
 from verifier.engines.outcome import Outcome
@@ -32,11 +33,11 @@ class PossibleQuestion(Question):
     """Whether, for some row, the model has a solution but none that satisfies the row."""
 
     def __init__(
-        self, model: Model, statement: n.Declaration, options: Options, clock: Clock
+        self, model: Model, statement: n.Declaration, options: Options, budget: Budget
     ) -> None:
         others = (d for d in (*model.claims, *model.possibles) if d is not statement)
         self.model, self.statement = model.without(*others), statement
-        super().__init__(Coverage([self.model], options), clock)
+        super().__init__(Coverage([self.model], options), budget)
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
         for key, row in Side(space, self.model).rows(self.statement).items():
@@ -44,7 +45,7 @@ class PossibleQuestion(Question):
                 continue
             demanding = self.model.adding(_only_row(self.statement, key))
             refinement = Refinement(space, self.model, demanding, costs=False)
-            if (found := refinement.find(turn.clock, turn.patience)) is not None:
+            if (found := refinement.find(turn.budget, turn.rounds)) is not None:
                 if turn.polish:
                     found = refinement.polished(found, self.polishing())
                 return self._witness(key, *refinement.example(found))
@@ -56,11 +57,11 @@ class PossibleQuestion(Question):
         side = Side(Space([model], Shape(), data), model)
         wanted = side.rows(statement)[key]
         rows = {row: (c.name, at) for c in model.constraints for at, row in side.rows(c).items()}
-        solver = Solver(side.script, self.clock, [*side.bounds, wanted])
+        solver = Solver(side.script, self.budget, [*side.bounds, wanted])
         if solver.check(list(rows)):
             raise Inconclusive("z3's counterexample did not replay")
         core: list[RowName] = [rows[row] for row in solver.minimal_core(list(rows))]
-        if milp_finds_none(model, data, statement, key, self.clock) is False:
+        if milp_finds_none(model, data, statement, key, self.budget) is False:
             raise Inconclusive("the solvers did not confirm z3's counterexample")
         return Witness("impossible", model, data, solution, (statement.name, key), tuple(core))
 
@@ -79,10 +80,10 @@ def _only_row(statement: n.Declaration, key: Key) -> n.Declaration:
 
 
 def search_possible(
-    model: Model, statement: n.Declaration, options: Options, clock: Clock
+    model: Model, statement: n.Declaration, options: Options, budget: Budget
 ) -> Outcome:
     """Within the scope, past it, and on the model's own instance."""
-    portfolio = Portfolio(PossibleQuestion(model, statement, options, clock))
+    portfolio = Portfolio(PossibleQuestion(model, statement, options, budget))
     outcome = portfolio.settle()
     if not outcome.witness and model.inputs and (data := own_instance(model)) is not None:
         with suppress(Inconclusive):
@@ -91,22 +92,22 @@ def search_possible(
 
 
 def check_possible(
-    model: Model, statement: n.Declaration, options: Options, clock: Clock
+    model: Model, statement: n.Declaration, options: Options, budget: Budget
 ) -> Result:
-    outcome = search_possible(model, statement, options, clock.share(0.85))
+    outcome = search_possible(model, statement, options, budget.part(efforts.MOST))
     if outcome.witness:
-        finding = _finding(statement, outcome.witness, clock)
-        return Result((finding,), (outcome.check(statement.name, clock),))
+        finding = _finding(statement, outcome.witness, budget)
+        return Result((finding,), (outcome.check(statement.name, budget),))
     if outcome.stopped:
-        return Result(checks=(outcome.check(statement.name, clock),))
-    applies = settle_claim(model.without(statement), as_claim(statement, FALSE), options, clock)
+        return Result(checks=(outcome.check(statement.name, budget),))
+    applies = settle_claim(model.without(statement), as_claim(statement, FALSE), options, budget)
     cause = "it has no row on data that is feasible"
     message = f"{statement.name} is vacuous in the scope searched: "
     vacuity = Vacuity(applies, cause, message, name_span(statement), statement.name)
-    return vacuity.judge(outcome, statement.name, clock)
+    return vacuity.judge(outcome, statement.name, budget)
 
 
-def _finding(statement: n.Declaration, witness: Witness, clock: Clock) -> Finding:
+def _finding(statement: n.Declaration, witness: Witness, budget: Budget) -> Finding:
     assert witness.row is not None
     model, data = witness.model, restricted(witness.model, witness.data)
     sizes = f"with {show_sizes(witness.sizes)}, " if witness.sizes else ""
@@ -116,7 +117,7 @@ def _finding(statement: n.Declaration, witness: Witness, clock: Clock) -> Findin
         cause = conflict_text(replace(witness, rows=(*witness.rows, witness.row)))
     notes = [written_out(model, data, row) for row in witness.rows[:_ROWS_SHOWN]]
     with suppress(Inconclusive):
-        if milp_finds_none(model, data, statement, witness.row[1], clock) is None:
+        if milp_finds_none(model, data, statement, witness.row[1], budget) is None:
             notes.append("this rests on z3 alone, since the formula is not made of linear rows")
     return Finding(
         "claim-refuted",

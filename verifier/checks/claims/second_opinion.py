@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice, product
 
 from verifier.analysis.types import Types
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Env, Evaluator
 from verifier.model import nodes as n
 from verifier.model.findings import InputError
@@ -25,7 +25,7 @@ class _TooManyCases(Exception):
 
 
 def milp_finds_none(
-    model: Model, data: Data, statement: n.Declaration, key: Key, clock: Clock
+    model: Model, data: Data, statement: n.Declaration, key: Key, budget: Budget
 ) -> bool | None:
     """Whether no solution satisfies that row. None if it is no short list of linear cases."""
     evaluator = Evaluator(model, data)
@@ -46,7 +46,7 @@ def milp_finds_none(
         demanding = base.adding(*rows)
         if any(map(Types(demanding).findings, rows)):
             return None
-        (answer,) = estimates([demanding], data, clock)
+        (answer,) = estimates([demanding], data, budget)
         if answer.status not in ("infeasible", "optimal"):
             return None
         if answer.objective is not None and answer.objective > _TOLERANCE:

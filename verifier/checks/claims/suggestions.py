@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from verifier.analysis.names import name_span
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.claims.templates import Template, templates
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import samples, values_of
 from verifier.kernel.evaluate import Env, Evaluator
@@ -28,10 +29,8 @@ from verifier.model.nodes import Expr, Logic
 from verifier.model.spelling import print_declaration
 from verifier.printing.explain import violation
 from verifier.printing.source import as_stored
-from verifier.solvers.instance.optimum import Screener
 
 _SAMPLES, _LARGEST_SIZE = 40, 3
-_SECONDS, _SECONDS_TO_REFUTE = 4.0, 1.0
 _LEAST_SHARE, _LEAST_SOLUTIONS = 0.6, 5
 _MOST_SHOWN = 3
 
@@ -45,36 +44,36 @@ class _Support:
     tried: int
 
 
-def check_suggestions(model: Model, options: Options, clock: Clock) -> Result:
+def check_suggestions(model: Model, options: Options, budget: Budget) -> Result:
     stated = [model.reach(claim) for claim in model.claims]
     likely = [t for t in templates(model) if not any(t.topic <= names for names in stated)]
     findings: dict[str, Finding] = {}
-    report, clock = clock.report, clock.effort(_SECONDS)
-    optima = list(_optima(model, options, clock.share(0.4))) if likely else []
+    report, budget = budget.report, budget.part(efforts.LOOK)
+    optima = list(_optima(model, options, budget.part(efforts.HALF))) if likely else []
     if likely and len(optima) < _LEAST_SOLUTIONS:
         raise Inconclusive(FEW_SAMPLES)
     for template in likely:
         if template.subject in findings or len(findings) >= _MOST_SHOWN:
             continue
-        if support := _support(template, optima, clock):
-            claims, effort = [template.claim], clock.effort(_SECONDS_TO_REFUTE)
-            outcome = search_claims(model, claims, options.capped(_LARGEST_SIZE), effort, True)
+        if support := _support(template, optima, budget):
+            claims, brief = [template.claim], budget.part(efforts.BRIEF)
+            outcome = search_claims(model, claims, options.capped(_LARGEST_SIZE), brief, True)
             if outcome.witness:
                 findings[template.subject] = _finding(support, outcome.witness, model)
                 report(Result(tuple(findings.values())))
     return Result(tuple(findings.values()))
 
 
-def _optima(model: Model, options: Options, clock: Clock) -> Iterator[Evaluator]:
+def _optima(model: Model, options: Options, budget: Budget) -> Iterator[Evaluator]:
     with suppress(Inconclusive):
-        for instance in samples(model, options, clock, _SAMPLES):
-            if (answer := Screener(instance.data)(model, clock)).status == "optimal":
+        for instance in samples(model, options, budget, _SAMPLES):
+            if (answer := instance.solve(model, budget)).status == "optimal":
                 yield Evaluator(model, instance.data, values_of(model, instance.data, answer))
 
 
-def _support(template: Template, optima: list[Evaluator], clock: Clock) -> _Support | None:
+def _support(template: Template, optima: list[Evaluator], budget: Budget) -> _Support | None:
     """None unless the claim is mostly met, and not for want of cases."""
-    clock.left()
+    budget.check()
     claim, verdicts, matters = template.claim, [], False
     for optimum in optima:
         try:

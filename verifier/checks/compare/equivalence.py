@@ -5,7 +5,8 @@ from itertools import permutations
 
 from verifier.checks.claims.claims import Vacuity, emptiness, further, settle_claim
 from verifier.checks.diagnosis.differences import anchor, difference_finding, difference_on
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.all_sizes.optimum import prove_same_optimum
 from verifier.engines.bounded.cegis import Refinement
@@ -25,16 +26,20 @@ from verifier.solvers.smt.script import NeedsValues
 from verifier.solvers.smt.space import Space
 
 SAME_OPTIMUM = "the optimum is the reference's"
-_CONFIRMING_SECONDS = 5.0  # for a sample that seems to fail, even at the end of a turn
 
 
 class OptimumQuestion(Question):
     """Whether one of the models reaches a value that the other cannot."""
 
     def __init__(
-        self, model: Model, reference: Model, options: Options, clock: Clock, provable: bool = False
+        self,
+        model: Model,
+        reference: Model,
+        options: Options,
+        budget: Budget,
+        provable: bool = False,
     ) -> None:
-        super().__init__(Coverage([model, reference], options), clock)
+        super().__init__(Coverage([model, reference], options), budget)
         self.model, self.reference, self.provable = model, reference, provable
         if model.sign != reference.sign:
             self.obstacle = "one model minimises and the other maximises, so there is no proof"
@@ -52,20 +57,20 @@ class OptimumQuestion(Question):
     def _difference(self, space: Space, turn: Turn) -> Witness | None:
         for ours_first in (False, True):
             refinement = self._refinement(space, ours_first)
-            if (found := refinement.find(turn.clock, turn.patience)) is None:
+            if (found := refinement.find(turn.budget, turn.rounds)) is None:
                 continue
             if turn.polish:
                 found = refinement.polished(found, self.polishing())
             data = space.data(found)
             if turn.polish and not ours_first and not is_plain(data):
                 data = self._plainer(space) or data
-            if witness := difference_on(self.model, self.reference, data, self.clock):
+            if witness := difference_on(self.model, self.reference, data, self.budget):
                 return witness
             raise Inconclusive("the solvers did not confirm z3's counterexample")
         return None
 
-    def for_all_sizes(self, clock: Clock) -> Proof:
-        return prove_same_optimum(self.model, self.reference, clock)
+    def for_all_sizes(self, budget: Budget) -> Proof:
+        return prove_same_optimum(self.model, self.reference, budget)
 
     def _refinement(self, space: Space, ours_first: bool) -> Refinement:
         directions = self._unfinished.setdefault(space, {})
@@ -77,21 +82,21 @@ class OptimumQuestion(Question):
 
     def _plainer(self, space: Space) -> Data | None:
         """The models may differ the other way round too, and with smaller numbers."""
-        refinement, clock = self._refinement(space, True), self.polishing().share(0.5)
+        refinement, budget = self._refinement(space, True), self.polishing().part(efforts.HALF)
         try:
-            found = refinement.find(clock)
+            found = refinement.find(budget)
         except Inconclusive:
             return None
-        data = None if found is None else space.data(refinement.polished(found, clock))
+        data = None if found is None else space.data(refinement.polished(found, budget))
         return data if data and is_plain(data) else None
 
-    def on_instance(self, data: Data, clock: Clock) -> Witness | bool:
-        if (differs := estimates_differ(self.model, self.reference, data, clock)) is None:
+    def on_instance(self, data: Data, budget: Budget) -> Witness | bool:
+        if (differs := estimates_differ(self.model, self.reference, data, budget)) is None:
             return False
         if not differs:
             return True
-        clock = self.clock.effort(max(clock.remaining, _CONFIRMING_SECONDS))
-        return difference_on(self.model, self.reference, data, clock) or True
+        budget = self.budget.part(efforts.CONFIRMING)
+        return difference_on(self.model, self.reference, data, budget) or True
 
 
 class _WithoutShares:
@@ -115,7 +120,7 @@ class _WithoutShares:
                     Refinement(own, a, b, by_prices=True, optima=True) for a, b in pairs
                 ]
             self.is_of_use = all(
-                each.find(turn.clock, turn.patience) is None and not each.space.script.needs
+                each.find(turn.budget, turn.rounds) is None and not each.space.script.needs
                 for each in self._unfinished[space]
             )
             del self._unfinished[space]
@@ -124,30 +129,32 @@ class _WithoutShares:
         return self.is_of_use
 
 
-def estimates_differ(model: Model, reference: Model, data: Data, clock: Clock) -> bool | None:
+def estimates_differ(model: Model, reference: Model, data: Data, budget: Budget) -> bool | None:
     """None where a model has no value on the data, or where the solvers cannot tell."""
     try:
-        answers = estimates((model, reference), data, clock)
+        answers = estimates((model, reference), data, budget)
     except InputError:
         return None
     if any(answer.status in ("feasible", "unknown") for answer in answers):
-        clock.left()
+        budget.check()
         return None
     return not agree(*answers)
 
 
-def check_optimum(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
+def check_optimum(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
     """Models that agree because neither has a solution have not been shown to agree."""
 
     def result(outcome: Outcome) -> Result:
-        findings = (difference_finding(outcome.witness, clock),) if outcome.witness else ()
-        return Result(findings, (outcome.check(SAME_OPTIMUM, clock),))
+        findings = (difference_finding(outcome.witness, budget),) if outcome.witness else ()
+        return Result(findings, (outcome.check(SAME_OPTIMUM, budget),))
 
-    question = OptimumQuestion(model, reference, options, clock, provable=True)
+    question = OptimumQuestion(model, reference, options, budget, provable=True)
     portfolio = Portfolio(
-        question, options.engine, progress=lambda each: clock.report(result(each))
+        question, options.engine, progress=lambda each: budget.report(result(each))
     )
-    solutions = settle_claim(model, NOTHING_IS_FEASIBLE, options, clock.share(0.15), [reference])
+    solutions = settle_claim(
+        model, NOTHING_IS_FEASIBLE, options, budget.part(efforts.SIDE), [reference]
+    )
     if solutions.stopped:  # the comparison may have to do without
         vacuity = None
     else:
@@ -156,10 +163,10 @@ def check_optimum(model: Model, reference: Model, options: Options, clock: Clock
 
     def judged(outcome: Outcome) -> Result:
         if outcome.clear and vacuity:
-            return vacuity.judge(replace(outcome, empty=False), SAME_OPTIMUM, clock)
+            return vacuity.judge(replace(outcome, empty=False), SAME_OPTIMUM, budget)
         return result(outcome)
 
     if (outcome := portfolio.bounded()).clear:
-        clock.report(judged(outcome))
+        budget.report(judged(outcome))
         outcome = further(portfolio, model)
     return judged(outcome)

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.differences import anchor, difference_on, outcome_text, rejection
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
-from verifier.engines.bounded.cegis import Refinement, Rounds, shared_decisions
+from verifier.engines.bounded.cegis import Refinement, shared_decisions
 from verifier.engines.bounded.engine import BoundedProof
 from verifier.engines.outcome import Outcome
 from verifier.engines.portfolio import Portfolio
@@ -31,8 +32,9 @@ from verifier.model.rewrite import relaxed
 from verifier.model.values import INFINITY, Data
 from verifier.model.wording import counted, listed
 from verifier.solvers.instance.optimum import agree, confirmed_infeasible, estimates
-from verifier.solvers.milp.backend import Answer
+from verifier.solvers.milp.answer import Answer
 from verifier.solvers.milp.ground import ground
+from verifier.solvers.smt.solver import Rounds
 from verifier.solvers.smt.space import Space
 
 SOLUTIONS = (
@@ -44,19 +46,21 @@ BOUNDS = (
     "the reference's LP bound is never the weaker",
 )
 _ROUNDS = 400
-_WIDER_SECONDS = 0.7
 
 
-def check_solutions(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
+def check_solutions(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
     """On the decisions that both have."""
     if not (shared := shared_decisions(model, reference)):
         return Result()
     outcomes = [
-        _surplus(first, second, shared, options, clock.share(part))
-        for first, second, part in ((model, reference, 0.5), (reference, model, 0.95))
+        _surplus(first, second, shared, options, budget.part(effort))
+        for first, second, effort in (
+            (model, reference, efforts.HALF),
+            (reference, model, efforts.MOST),
+        )
     ]
     checks = tuple(
-        outcome.check(name, clock) for outcome, name in zip(outcomes, SOLUTIONS, strict=True)
+        outcome.check(name, budget) for outcome, name in zip(outcomes, SOLUTIONS, strict=True)
     )
     summary = _summary(
         checks,
@@ -91,9 +95,9 @@ class _SurplusQuestion(Question):
     """Whether `first` has a solution that no solution of `second` agrees with."""
 
     def __init__(
-        self, first: Model, second: Model, shared: list[str], options: Options, clock: Clock
+        self, first: Model, second: Model, shared: list[str], options: Options, budget: Budget
     ) -> None:
-        super().__init__(Coverage([first, second], options), clock)
+        super().__init__(Coverage([first, second], options), budget)
         self.first, self.second, self.shared = first, second, shared
         self._refinement: Refinement | None = None
 
@@ -101,32 +105,37 @@ class _SurplusQuestion(Question):
         if not (refinement := self._refinement) or refinement.space is not space:
             refinement = Refinement(space, self.first, self.second, self.shared, costs=False)
             self._refinement = refinement
-        if (found := refinement.find(turn.clock, turn.patience)) is None:
+        if (found := refinement.find(turn.budget, turn.rounds)) is None:
             return None
         if turn.polish:
             found = refinement.polished(found, self.polishing())
         data, solution = refinement.example(found)
         matrix = ground(self.second, restricted(self.second, data))
         fixed = matrix.fixing({name: solution[name] for name in self.shared})
-        if not confirmed_infeasible(fixed, self.clock):
+        if not confirmed_infeasible(fixed, self.budget):
             raise Inconclusive("the solvers did not confirm z3's counterexample")
         return Witness("solution", self.first, data, solution, other=self.second)
 
 
-def check_same_solutions(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
+def check_same_solutions(
+    model: Model, reference: Model, options: Options, budget: Budget
+) -> Result:
     """A solution that one model has and the other lacks is an error."""
     if not (shared := shared_decisions(model, reference)):
         message = "the two models share no decision, so their solutions cannot be compared"
         raise refusal("option", message, hint="pair their decisions with --map")
     result = Result()
-    for first, second, share in ((model, reference, 0.5), (reference, model, 1)):
+    for first, second, effort in (
+        (model, reference, efforts.HALF),
+        (reference, model, efforts.ALL),
+    ):
         name = SOLUTIONS[first is not model]
-        question = _SurplusQuestion(first, second, shared, options, clock.share(share))
+        question = _SurplusQuestion(first, second, shared, options, budget.part(effort))
         outcome = Portfolio(question, options.engine).settle()
         findings = (_differ_finding(outcome.witness, model, shared),) if outcome.witness else ()
-        result += Result(findings, (outcome.check(name, clock),))
+        result += Result(findings, (outcome.check(name, budget),))
         if first is model:
-            clock.report(result + Result(checks=(Check(SOLUTIONS[1], "unknown"),)))
+            budget.report(result + Result(checks=(Check(SOLUTIONS[1], "unknown"),)))
     return result
 
 
@@ -146,14 +155,14 @@ def _differ_finding(witness: Witness, model: Model, shared: list[str]) -> Findin
 
 
 def _surplus(
-    first: Model, second: Model, shared: list[str], options: Options, clock: Clock
+    first: Model, second: Model, shared: list[str], options: Options, budget: Budget
 ) -> Outcome:
-    question = _SurplusQuestion(first, second, shared, options, clock)
+    question = _SurplusQuestion(first, second, shared, options, budget)
     proof = BoundedProof(question)
-    proof.advance(Turn(clock, Rounds(_ROUNDS)))
+    proof.advance(Turn(budget, Rounds(_ROUNDS)))
     if not proof.outcome.clear:
         return proof.outcome
-    wider = Portfolio(question, "smt", wider_seconds=_WIDER_SECONDS).wider()
+    wider = Portfolio(question, "smt", wider=efforts.GLANCE).wider()
     return replace(proof.outcome, witness=wider.witness, beyond=wider.beyond)
 
 
@@ -162,20 +171,20 @@ class _WeakerQuestion(Question):
 
     obstacle = "z3 cannot decide a product of data and a relaxed binary"
 
-    def __init__(self, pair: "_Relaxations", ours: bool, clock: Clock) -> None:
-        super().__init__(pair.coverage, clock)
+    def __init__(self, pair: "_Relaxations", ours: bool, budget: Budget) -> None:
+        super().__init__(pair.coverage, budget)
         self.pair, self.ours = pair, ours
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
         raise Inconclusive(self.obstacle)
 
-    def on_instance(self, data: Data, clock: Clock) -> Witness | bool:
-        if not (answers := self.pair.answers(data, clock)):
+    def on_instance(self, data: Data, budget: Budget) -> Witness | bool:
+        if not (answers := self.pair.answers(data, budget)):
             return False
         ours, theirs = (_strength(answer, self.pair.ours.sign) for answer in answers)
         if agree(*answers) or (ours > theirs) == self.ours:
             return True
-        return difference_on(self.pair.ours, self.pair.theirs, data, clock) or True
+        return difference_on(self.pair.ours, self.pair.theirs, data, budget) or True
 
 
 class _Relaxations:
@@ -186,11 +195,11 @@ class _Relaxations:
         self.coverage = Coverage([model, reference], options)
         self._answers: dict[str, list[Answer]] = {}
 
-    def answers(self, data: Data, clock: Clock) -> list[Answer]:
+    def answers(self, data: Data, budget: Budget) -> list[Answer]:
         """Empty if the instance tells nothing."""
         if (text := repr(data)) not in self._answers:
             try:
-                answers = estimates((self.ours, self.theirs), data, clock)
+                answers = estimates((self.ours, self.theirs), data, budget)
             except InputError:
                 answers = []
             settled = all(answer.status not in ("feasible", "unknown") for answer in answers)
@@ -198,7 +207,7 @@ class _Relaxations:
         return self._answers[text]
 
 
-def check_relaxations(model: Model, reference: Model, options: Options, clock: Clock) -> Result:
+def check_relaxations(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
     """This is sampled, unless one model only adds rows to the other."""
     if general_statements(model) or general_statements(reference):
         return Result()  # their relaxation depends on how a solver states them
@@ -213,10 +222,10 @@ def check_relaxations(model: Model, reference: Model, options: Options, clock: C
         if _only_adds_rows(first, second):
             outcomes.append(Outcome(scope=pair.coverage.scope()))
         else:
-            question = _WeakerQuestion(pair, ours, clock.share(0.7 if ours else 0.95))
+            question = _WeakerQuestion(pair, ours, budget.part(efforts.MOST))
             outcomes.append(Portfolio(question).bounded())
     checks = tuple(
-        outcome.check(name, clock) for outcome, name in zip(outcomes, BOUNDS, strict=True)
+        outcome.check(name, budget) for outcome, name in zip(outcomes, BOUNDS, strict=True)
     )
     summary = _summary(
         checks,

@@ -6,7 +6,7 @@ import sympy
 
 from verifier.analysis.forms import Algebra
 from verifier.analysis.names import name_span
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.model import nodes as n
 from verifier.model.findings import Finding, Result
 from verifier.model.model import Model
@@ -76,5 +76,5 @@ def scaling_note(model: Model, reference: Model, allowed: bool) -> Result:
     return Result((finding,))
 
 
-def check_scaling(model: Model, reference: Model, clock: Clock) -> Result:
+def check_scaling(model: Model, reference: Model, budget: Budget) -> Result:
     return scaling_note(model, reference, allowed=False)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from verifier.analysis.names import name_span
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import replay
 from verifier.model.codes import Severity
@@ -55,14 +56,14 @@ class Conflict:
 
 
 def conflict(
-    model: Model, data: Data, clock: Clock, among: Collection[RowName] | None = None
+    model: Model, data: Data, budget: Budget, among: Collection[RowName] | None = None
 ) -> Witness:
     """Rows of an infeasible instance that cannot hold together: minimal, if the time suffices."""
-    return find_conflict(model, data, clock, among).witness
+    return find_conflict(model, data, budget, among).witness
 
 
 def find_conflict(
-    model: Model, data: Data, clock: Clock, among: Collection[RowName] | None = None
+    model: Model, data: Data, budget: Budget, among: Collection[RowName] | None = None
 ) -> Conflict:
     matrix = ground(model, data)
     if among is not None:
@@ -70,14 +71,14 @@ def find_conflict(
     if _crossing(matrix):
         found = Conflict(Witness("conflict", model, data), (), minimal=True)
     elif max(matrix.nonzeros, len(matrix.lower)) > _FOR_Z3 and not general_statements(model):
-        found = _by_highs(model, data, matrix, clock)
+        found = _by_highs(model, data, matrix, budget)
     else:
         try:
-            found = _by_z3(model, data, matrix, clock.share(0.5), among)
+            found = _by_z3(model, data, matrix, budget.part(efforts.HALF), among)
         except _Feasible:
             raise
         except Inconclusive:
-            found = _by_highs(model, data, matrix, clock)
+            found = _by_highs(model, data, matrix, budget)
     replay(found.witness)
     return found
 
@@ -87,24 +88,24 @@ class _Feasible(Inconclusive):
 
 
 def _by_z3(
-    model: Model, data: Data, matrix: Matrix, clock: Clock, among: Collection[RowName] | None
+    model: Model, data: Data, matrix: Matrix, budget: Budget, among: Collection[RowName] | None
 ) -> Conflict:
     side = Side(Space([model], Shape(), data), model)
     rows = _rows(side, model, among)
-    solver = Solver(side.script, clock, side.bounds)
+    solver = Solver(side.script, budget, side.bounds)
     if solver.check(list(rows)):
         raise _Feasible("z3 finds the instance feasible")
     names = tuple(rows[row] for row in solver.minimal_core(list(rows)))
-    if not confirmed_infeasible(matrix.keeping(names), clock):
+    if not confirmed_infeasible(matrix.keeping(names), budget):
         raise Inconclusive("the solvers did not confirm z3's conflict")
     witness = Witness("conflict", model, data, rows=names)
     return Conflict(witness, ("z3", "a MILP solver"), minimal=True)
 
 
-def _by_highs(model: Model, data: Data, matrix: Matrix, clock: Clock) -> Conflict:
-    found = core(matrix, clock.share(0.7))
+def _by_highs(model: Model, data: Data, matrix: Matrix, budget: Budget) -> Conflict:
+    found = core(matrix, budget.part(efforts.MOST))
     rows = part(matrix, found.rows)
-    answer = solve_matrix(rows, "CBC", clock.left())
+    answer = solve_matrix(rows, "CBC", budget)
     if answer.status != "infeasible" or misread_number(rows) is not None:
         raise Inconclusive("CBC did not confirm the conflict that HiGHS found")
     names = [(block.name, key) for block in matrix.blocks for key in block.keys]
@@ -138,7 +139,7 @@ def _crossing(matrix: Matrix) -> RowName | None:
     return None
 
 
-def standing_conflict(space: Space, model: Model, wanted: Truth, clock: Clock) -> Witness:
+def standing_conflict(space: Space, model: Model, wanted: Truth, budget: Budget) -> Witness:
     """Rows that conflict for all data of the space that is as `wanted`, and one such instance.
 
     No row can be left out for all that data, though fewer may do for the instance. Raises
@@ -146,12 +147,12 @@ def standing_conflict(space: Space, model: Model, wanted: Truth, clock: Clock) -
     """
     side = Side(space, model)
     rows = _rows(side, model)
-    solver = Solver(space.script, clock, [wanted, *side.bounds])
+    solver = Solver(space.script, budget, [wanted, *side.bounds])
     if solver.check(list(rows)):
         raise Inconclusive("some data is feasible")
     needed = solver.minimal_core(list(rows))
     if not needed:
-        solver = Solver(space.script, clock, [wanted])
+        solver = Solver(space.script, budget, [wanted])
     # Numbers for which the other rows can hold do not hide the cause behind a shorter conflict.
     if not solver.check(others := needed[1:]):
         raise Inconclusive("there is no such data")
@@ -159,7 +160,7 @@ def standing_conflict(space: Space, model: Model, wanted: Truth, clock: Clock) -
     evaluator = Evaluator(model, data)
     present = {(c.name, key) for c in model.constraints for key, _ in evaluator.each(c.binders, {})}
     names = tuple(rows[row] for row in needed if rows[row] in present)
-    if not confirmed_infeasible(ground(model, data).keeping(names), clock):
+    if not confirmed_infeasible(ground(model, data).keeping(names), budget):
         raise Inconclusive("the solvers did not confirm z3's conflict")
     replay(witness := Witness("conflict", model, data, rows=names, sizes=space.shape.sizes))
     return witness

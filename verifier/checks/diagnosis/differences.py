@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.conflicts import conflict, conflict_text
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.kernel.admit import restricted
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import better, broken_rows, differ, replay
@@ -28,9 +29,9 @@ from verifier.solvers.instance.optimum import certified
 _MOST_ROWS = 30  # broken rows among which the clearest is sought
 
 
-def difference_on(model: Model, reference: Model, data: Data, clock: Clock) -> Witness | None:
+def difference_on(model: Model, reference: Model, data: Data, budget: Budget) -> Witness | None:
     """The exact results of both models on one instance, if they differ."""
-    solved = certified(model, data, clock), certified(reference, data, clock)
+    solved = certified(model, data, budget), certified(reference, data, budget)
     return difference(model, reference, data, solved)
 
 
@@ -88,7 +89,7 @@ def rejection(witness: Witness) -> Rejection | None:
     return None
 
 
-def difference_finding(witness: Witness, clock: Clock) -> Finding:
+def difference_finding(witness: Witness, budget: Budget) -> Finding:
     model, reference = witness.model, witness.other
     assert reference is not None
     ours, theirs = witness.solved
@@ -104,7 +105,7 @@ def difference_finding(witness: Witness, clock: Clock) -> Finding:
     elif "infeasible" in (ours.status, theirs.status):
         owner, other = (model, reference) if ours.status == "infeasible" else (reference, model)
         with suppress(Inconclusive):
-            found = conflict(owner, restricted(owner, witness.data), clock.share(0.3))
+            found = conflict(owner, restricted(owner, witness.data), budget.part(efforts.SIDE))
             title = "model" if owner is model else "reference"
             notes.append(f"in the {title}, {conflict_text(found)}")
             rows = [row for row in found.rows if _differs(owner.statement(row[0]), owner, other)]

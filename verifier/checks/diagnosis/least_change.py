@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Env, Evaluator
 from verifier.model.domains import domain_of
 from verifier.model.findings import Inconclusive
@@ -81,7 +82,7 @@ def _shown(number: Number) -> str:
     return f"{text} (about {float(number):.4g})" if "/" in text else text
 
 
-def least_change(model: Model, data: Data, clock: Clock, bounds: bool = True) -> Mend:
+def least_change(model: Model, data: Data, budget: Budget, bounds: bool = True) -> Mend:
     """The changes are read off an exact point, as the amounts by which it breaks each row."""
     if general_statements(model):
         raise Inconclusive("that search takes only linear rows")
@@ -93,7 +94,7 @@ def least_change(model: Model, data: Data, clock: Clock, bounds: bool = True) ->
         matrix.lower[at], matrix.upper[at] = matrix.upper[at], matrix.lower[at]
     if not math.isfinite(gaps):
         raise Inconclusive("a bound is infinite")
-    answer = solve_matrix(elastic(matrix, bounds), "HiGHS", clock.share(0.6).seconds)
+    answer = solve_matrix(elastic(matrix, bounds), "HiGHS", budget.part(efforts.HALF))
     if answer.values is None or answer.objective is None:
         raise Inconclusive("HiGHS found none" + ("" if answer.final else " in time"))
     point = with_excesses(matrix, answer.values, bounds)
@@ -102,19 +103,19 @@ def least_change(model: Model, data: Data, clock: Clock, bounds: bool = True) ->
         for value, whole in zip(point, matrix.integer, strict=True)
     ]
     if any(abs(a - b) > 1e-11 * max(1, abs(b)) for a, b in zip(values, point, strict=True)):
-        values = _vertex(grounder, model, point, clock)
+        values = _vertex(grounder, model, point, budget)
     solution = {
         name: {key: values[at] for key, at in columns.items()}
         for name, columns in matrix.columns.items()
     }
-    if not (shifts := tuple(_shifts(Evaluator(model, data, solution), clock))):
+    if not (shifts := tuple(_shifts(Evaluator(model, data, solution), budget))):
         raise Inconclusive("a solution needs none")
     total = float(sum(shift.size for shift in shifts))
     least = answer.final and math.isclose(total, answer.objective + gaps, rel_tol=1e-4)
     return Mend(shifts, solution, least, bounds)
 
 
-def _vertex(grounder: Grounder, model: Model, point: list[float], clock: Clock) -> list[Number]:
+def _vertex(grounder: Grounder, model: Model, point: list[float], budget: Budget) -> list[Number]:
     """The rows and bounds that the point breaks say nothing of where it is."""
 
     def is_met(level: float, lower: Number, upper: Number) -> bool:
@@ -128,10 +129,10 @@ def _vertex(grounder: Grounder, model: Model, point: list[float], clock: Clock) 
         (lower, upper) if is_met(value, lower, upper) else (-INFINITY, INFINITY)
         for value, lower, upper in zip(point, grounder.lower, grounder.upper, strict=True)
     ]
-    return vertex(rows, bounds, grounder.columns.integer, point, clock)
+    return vertex(rows, bounds, grounder.columns.integer, point, budget)
 
 
-def _shifts(evaluator: Evaluator, clock: Clock) -> Iterator[Shift]:
+def _shifts(evaluator: Evaluator, budget: Budget) -> Iterator[Shift]:
     model = evaluator.model
 
     def shift(name: str, what: str, op: str, level: Number, side: Expr, env: Env) -> list[Shift]:
@@ -151,7 +152,7 @@ def _shifts(evaluator: Evaluator, clock: Clock) -> Iterator[Shift]:
                 yield from shift(decision.name, what, op, value, bound, env)
     for row in model.constraints:
         for key, env in evaluator.each(row.binders, {}):
-            clock.left()
+            budget.check()
             if evaluator.value(row.formula, env):
                 continue
             name = label(row.name, key)

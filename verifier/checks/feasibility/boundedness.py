@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import islice
 
 from verifier.checks.diagnosis.symptoms import is_unbounded
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.sweep import sweep
 from verifier.model.codes import Severity
@@ -17,10 +18,10 @@ from verifier.solvers.milp.ground import ground
 from verifier.solvers.smt.rays import ray
 
 BOUNDED = "the objective is bounded"
-_SHOWN, _SECONDS = 8, 4.0
+_SHOWN = 8
 
 
-def check_bounded(model: Model, options: Options, clock: Clock) -> Result:
+def check_bounded(model: Model, options: Options, budget: Budget) -> Result:
     """It is an error on positive data. If it takes other data, a condition may just be missing.
 
     Beside an instance it is a short search, and what it finds is a note: an instance that is
@@ -28,17 +29,17 @@ def check_bounded(model: Model, options: Options, clock: Clock) -> Result:
     """
     beside_instance = model.data is not None and bool(model.inputs)
     if beside_instance:
-        if is_unbounded(model, clock):
+        if is_unbounded(model, budget):
             return Result()
-        clock = clock.effort(_SECONDS)
-    outcome = sweep([model], options, clock, lambda space: ray(space, model, clock))
+        budget = budget.part(efforts.LOOK)
+    outcome = sweep([model], options, budget, lambda space: ray(space, model, budget))
     if not outcome.witness:
         if beside_instance and not outcome.is_proof:
             if outcome.stopped:
                 raise Inconclusive(outcome.stopped)
             return Result()
-        return Result(checks=(outcome.check(BOUNDED, clock),))
-    brief = clock.share(0.8)
+        return Result(checks=(outcome.check(BOUNDED, budget),))
+    brief = budget.part(efforts.MOST)
     lively = sweep([model], options, brief, lambda space: ray(space, model, brief, lively=True))
     finding = ray_finding(lively.witness or outcome.witness, "error")
     if not lively.witness:
@@ -50,7 +51,7 @@ def check_bounded(model: Model, options: Options, clock: Clock) -> Result:
         message = f"on other data than the instance, {finding.message}"
         return Result((replace(finding, severity="note", message=message),))
     outcome = lively if lively.witness else outcome
-    return Result((finding,), (outcome.check(BOUNDED, clock),))
+    return Result((finding,), (outcome.check(BOUNDED, budget),))
 
 
 def _is_positive(witness: Witness | None) -> bool:

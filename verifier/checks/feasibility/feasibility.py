@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from verifier.checks.claims.claims import search_claims
 from verifier.checks.diagnosis.conflicts import conflict, conflict_finding, standing_conflict
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import NOTHING_IS_FEASIBLE, claim_witness, example
 from verifier.engines.bounded.sweep import sweep
@@ -42,8 +43,8 @@ class _SolutionQuestion(Question):
     user's, or if no other passes the checks. `smallest` is the first space that had data.
     """
 
-    def __init__(self, model: Model, options: Options, clock: Clock) -> None:
-        super().__init__(Coverage([model], options), clock)
+    def __init__(self, model: Model, options: Options, budget: Budget) -> None:
+        super().__init__(Coverage([model], options), budget)
         self.model = model
         self.smallest: Space | None = None
 
@@ -51,19 +52,19 @@ class _SolutionQuestion(Question):
         if min(space.shape.sizes.values(), default=1) < 1:
             return None
         Side(space, self.model).feasible()  # the data must give every row a value
-        solver = Solver(space.script, turn.clock)
+        solver = Solver(space.script, turn.budget)
         if not solver.check():
             return None
         self.smallest = self.smallest or space
-        return _solution(space, self.model, _lively(space, solver), turn.clock)
+        return _solution(space, self.model, _lively(space, solver), turn.budget)
 
-    def on_instance(self, data: Data, clock: Clock) -> Witness | bool:
-        return solution_on(self.model, data, clock) or True
+    def on_instance(self, data: Data, budget: Budget) -> Witness | bool:
+        return solution_on(self.model, data, budget) or True
 
 
-def solution_on(model: Model, data: Data, clock: Clock) -> Witness | None:
+def solution_on(model: Model, data: Data, budget: Budget) -> Witness | None:
     """Any solution of an instance, or None if two solvers say that it has none."""
-    solved = solve_instance(model.without(*filter(None, [model.objective])), data, clock)
+    solved = solve_instance(model.without(*filter(None, [model.objective])), data, budget)
     if solved.solution is not None and solved.exact:
         return claim_witness(model, [NOTHING_IS_FEASIBLE], data, solved.solution)
     if solved.status != "infeasible":
@@ -71,18 +72,20 @@ def solution_on(model: Model, data: Data, clock: Clock) -> Witness | None:
     return None
 
 
-def check_other_data(model: Model, options: Options, clock: Clock) -> Result:
+def check_other_data(model: Model, options: Options, budget: Budget) -> Result:
     """For `audit`, where an infeasible instance has its own error, to which this adds a note."""
-    return check_feasible(model, options, clock, after_instance=model.data is not None)
+    return check_feasible(model, options, budget, after_instance=model.data is not None)
 
 
 def check_feasible(
-    model: Model, options: Options, clock: Clock, after_instance: bool = False
+    model: Model, options: Options, budget: Budget, after_instance: bool = False
 ) -> Result:
     def shown(witness: Witness, detail: str) -> Result:
-        return Result(checks=(Check(FEASIBLE, "holds", witness.sizes, clock.used, detail=detail),))
+        return Result(
+            checks=(Check(FEASIBLE, "holds", witness.sizes, budget.elapsed, detail=detail),)
+        )
 
-    question = _SolutionQuestion(model, options, clock)
+    question = _SolutionQuestion(model, options, budget)
     portfolio = Portfolio(question, "smt", polish=False)
     if witness := portfolio.bounded().witness:
         return shown(witness, "shown by a solution")
@@ -94,7 +97,7 @@ def check_feasible(
             instance_fails = True
     if witness := (outcome := portfolio.wider()).witness:
         return shown(witness, "shown by a solution")
-    check = outcome.check(FEASIBLE, clock)
+    check = outcome.check(FEASIBLE, budget)
     if outcome.stopped:
         return Result(checks=(check,))
     if not question.smallest:
@@ -102,28 +105,28 @@ def check_feasible(
         message = f"{NO_DATA}, up to {show_sizes(outcome.scope)}" if outcome.scope else NO_DATA
         unknown = replace(check, verdict="unknown", detail=f"vacuous: {NO_DATA}")
         return Result((Finding("vacuous", "warning", message, span),), (unknown,))
-    finding = _never_feasible(model, question.smallest, outcome, options, clock)
+    finding = _never_feasible(model, question.smallest, outcome, options, budget)
     if instance_fails and after_instance:
         message = f"it is not only the instance: {finding.message}"
         finding = replace(finding, severity="note", message=message)
     refuted = replace(outcome, witness=finding.witness)
-    return Result((finding,), (refuted.check(FEASIBLE, clock),))
+    return Result((finding,), (refuted.check(FEASIBLE, budget),))
 
 
 def _never_feasible(
-    model: Model, smallest: Space, outcome: Outcome, options: Options, clock: Clock
+    model: Model, smallest: Space, outcome: Outcome, options: Options, budget: Budget
 ) -> Finding:
     """It is an error only if nothing suggests that other data, or larger, would be feasible."""
-    witness, cause = _cause(model, smallest, clock)
+    witness, cause = _cause(model, smallest, budget)
     with_some_zeros = sweep(
         [model],
         options,
-        clock,
-        lambda space: _solution(space, model, partly_positive(space), clock),
+        budget,
+        lambda space: _solution(space, model, partly_positive(space), budget),
     ).witness
     with_zeros = (
         with_some_zeros
-        or search_claims(model, [NOTHING_IS_FEASIBLE], options, clock.share(0.5)).witness
+        or search_claims(model, [NOTHING_IS_FEASIBLE], options, budget.part(efforts.HALF)).witness
     )
     searched = outcome.beyond.sizes if outcome.beyond else outcome.scope
     too_small = points_past([model], searched)
@@ -143,20 +146,20 @@ def _never_feasible(
     return replace(finding, notes=tuple(notes))
 
 
-def _cause(model: Model, space: Space, clock: Clock) -> tuple[Witness, str]:
+def _cause(model: Model, space: Space, budget: Budget) -> tuple[Witness, str]:
     """A conflict, and the data for which it stands."""
-    solver = Solver(space.script, clock)
+    solver = Solver(space.script, budget)
     wanted = _lively(space, solver)
     sizes = f" with {show_sizes(space.shape.sizes)}" if space.shape.sizes else ""
     if not space.pinned:
         with suppress(Inconclusive):
             numbers = "valid data" if wanted is True else "valid data in which no number is 0"
             extent = f"z3 finds that these rows conflict for all {numbers}{sizes}"
-            witness = standing_conflict(space, model, wanted, clock.share(0.4))
+            witness = standing_conflict(space, model, wanted, budget.part(efforts.HALF))
             return witness, f"{extent}, and that no fewer of them do"
     solver.check([wanted])
     data = space.data(polished(space, wishing(solver, [wanted]), solver.assignment()))
-    witness = replace(conflict(model, data, clock), sizes=space.shape.sizes)
+    witness = replace(conflict(model, data, budget), sizes=space.shape.sizes)
     return witness, "this conflict is for the data shown; other data may have another"
 
 
@@ -166,8 +169,8 @@ def _lively(space: Space, solver: Solver) -> Truth:
     return wanted if solver.check([wanted]) else True
 
 
-def _solution(space: Space, model: Model, wanted: Truth, clock: Clock) -> Witness | None:
+def _solution(space: Space, model: Model, wanted: Truth, budget: Budget) -> Witness | None:
     side = Side(space, model)
-    if not (solver := Solver(space.script, clock, [wanted, *side.feasible()])).check():
+    if not (solver := Solver(space.script, budget, [wanted, *side.feasible()])).check():
         return None
     return claim_witness(model, [NOTHING_IS_FEASIBLE], *example(side, solver, None))

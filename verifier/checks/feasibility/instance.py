@@ -12,7 +12,8 @@ from verifier.checks.diagnosis.differences import (
 )
 from verifier.checks.diagnosis.least_change import least_change
 from verifier.checks.feasibility.boundedness import ray_finding
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.model.findings import Check, Finding, Inconclusive, Result, Solved, Verdict, Witness
 from verifier.model.model import Model
 from verifier.model.values import Data
@@ -24,13 +25,13 @@ EXPLAINED = "the cause is found"
 _INFEASIBLE = "the instance is infeasible"
 
 
-def solve(model: Model, data: Data, clock: Clock) -> Result:
+def solve(model: Model, data: Data, budget: Budget) -> Result:
     def result(solved: Solved) -> Result:
         verdict: Verdict = "holds" if solved.final else "unknown"
-        check = Check(SOLVED, verdict, {}, clock.used, detail=_grounds(solved))
+        check = Check(SOLVED, verdict, {}, budget.elapsed, detail=_grounds(solved))
         return Result(checks=(check,), solved=solved)
 
-    return result(solve_instance(model, data, clock, lambda solved: clock.report(result(solved))))
+    return result(solve_instance(model, data, budget, lambda solved: budget.report(result(solved))))
 
 
 def _grounds(solved: Solved) -> str:
@@ -47,64 +48,64 @@ def _grounds(solved: Solved) -> str:
     return f"{solved.status} {source}; feasible only within tolerances"
 
 
-def compare_on(model: Model, reference: Model, data: Data, name: str, clock: Clock) -> Result:
-    solved = certified(model, data, clock), certified(reference, data, clock)
+def compare_on(model: Model, reference: Model, data: Data, name: str, budget: Budget) -> Result:
+    solved = certified(model, data, budget), certified(reference, data, budget)
     detail = f"the model {outcome_text(solved[0])}, and the reference {outcome_text(solved[1])}"
-    check = Check(name, "holds", {}, clock.used, detail=detail)
+    check = Check(name, "holds", {}, budget.elapsed, detail=detail)
     if not (witness := difference(model, reference, data, solved)):
         return Result(checks=(check,))
-    finding = difference_finding(witness, clock)
+    finding = difference_finding(witness, budget)
     finding = replace(finding, message=f"on {name}, {finding.message}")
     return Result((finding,), (replace(check, verdict="refuted"),))
 
 
-def explain(model: Model, data: Data, clock: Clock) -> Result:
+def explain(model: Model, data: Data, budget: Budget) -> Result:
     """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
     one.
     """
-    result = solve(model, data, clock.share(0.6))
+    result = solve(model, data, budget.part(efforts.HALF))
     solved = result.solved or Solved("unknown")
     if solved.ray:  # which was replayed when it was found
         witness = Witness("ray", model, data, solved.solution, ray=solved.ray)
         return result + Result((ray_finding(witness, "error"),))
     if solved.status == "infeasible":
-        return _with_cause(result, model, data, clock)
+        return _with_cause(result, model, data, budget)
     if solved.status == "unknown":  # a solver that is too slow for all rows can confirm a few
         with suppress(Inconclusive):
-            found = find_conflict(model, data, clock.share(0.6))
+            found = find_conflict(model, data, budget.part(efforts.HALF))
             solved = Solved("infeasible", exact=True, solvers=found.solvers)
-            check = Check(SOLVED, "holds", {}, clock.used, detail=_grounds(solved))
-            return _with_change(Result(checks=(check,), solved=solved), found, clock)
+            check = Check(SOLVED, "holds", {}, budget.elapsed, detail=_grounds(solved))
+            return _with_change(Result(checks=(check,), solved=solved), found, budget)
     return result
 
 
-def _with_cause(result: Result, model: Model, data: Data, clock: Clock) -> Result:
+def _with_cause(result: Result, model: Model, data: Data, budget: Budget) -> Result:
     finding = Finding("infeasible", "error", _INFEASIBLE, anchor(model))
     unexplained = Check(EXPLAINED, "unknown", detail="the check was stopped")
-    clock.report(result + Result((finding,), (unexplained,)))
+    budget.report(result + Result((finding,), (unexplained,)))
     try:
-        found = find_conflict(model, data, clock.share(0.7))
+        found = find_conflict(model, data, budget.part(efforts.MOST))
     except Inconclusive as error:
         return result + Result((finding,), (replace(unexplained, detail=str(error)),))
-    return _with_change(result, found, clock)
+    return _with_change(result, found, budget)
 
 
-def _with_change(result: Result, found: Conflict, clock: Clock) -> Result:
+def _with_change(result: Result, found: Conflict, budget: Budget) -> Result:
     model, data = found.witness.model, found.witness.data
     finding = conflict_finding(found.witness, "error", _INFEASIBLE)
 
     def noting(*notes: str) -> Result:
         return result + Result((replace(finding, notes=(*finding.notes, found.grounds, *notes)),))
 
-    clock.report(noting())
+    budget.report(noting())
     try:
-        mend = least_change(model, data, clock.share(0.8))
+        mend = least_change(model, data, budget.part(efforts.MOST))
     except Inconclusive as error:
         return noting(f"no change that mends it was found: {error}")
     if mend.moves_a_bound and found.witness.rows:  # bounds are often facts, such as a sign
-        clock.report(noting(mend.text))
+        budget.report(noting(mend.text))
         with suppress(Inconclusive):
-            other = least_change(model, data, clock.share(0.8), bounds=False)
+            other = least_change(model, data, budget.part(efforts.MOST), bounds=False)
             if not other.moves_a_bound:
                 return noting(mend.text, other.text)
     return noting(mend.text)

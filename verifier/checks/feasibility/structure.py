@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.conflicts import conflict, conflict_finding
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import refute
 from verifier.engines.bounded.sweep import Sweep
@@ -37,14 +38,13 @@ STRUCTURE = "every structure of the data is feasible for some numbers"
 _LARGEST_SIZE = 3
 _ROUNDS, _EFFORT = 400, 1_000_000
 _MOST_CONFLICTS = 4
-_SECONDS_TO_BLAME, _SECONDS_BESIDE_INSTANCE = 4.0, 6.0
 _CUT_SHORT = "not all structures were tried"
 
 
-def check_structure(model: Model, options: Options, clock: Clock) -> Result:
+def check_structure(model: Model, options: Options, budget: Budget) -> Result:
     """Beside an instance it is a short search, which has a verdict only where it is a clear one."""
     beside_instance = model.data is not None
-    searching = clock.share(0.7).effort(_SECONDS_BESIDE_INSTANCE) if beside_instance else clock
+    searching = budget.part(efforts.LOOK) if beside_instance else budget
     search = _Conflicts(model, searching)
     coverage = Coverage([model], options.capped(_LARGEST_SIZE))
     outcome = Sweep(coverage, coverage.steps(zeros=False)).run(search.attempt, searching)
@@ -56,14 +56,14 @@ def check_structure(model: Model, options: Options, clock: Clock) -> Result:
     if not witnesses:
         if beside_instance and outcome.stopped:
             raise Inconclusive(outcome.stopped)
-        return Result(checks=(outcome.check(STRUCTURE, clock),))
-    findings = _findings(model, witnesses, clock)
+        return Result(checks=(outcome.check(STRUCTURE, budget),))
+    findings = _findings(model, witnesses, budget)
     if beside_instance and all(finding.severity == "note" for finding in findings):
         return Result(findings)
-    return Result(findings, (Outcome(witnesses[0]).check(STRUCTURE, clock),))
+    return Result(findings, (Outcome(witnesses[0]).check(STRUCTURE, budget),))
 
 
-def _findings(model: Model, witnesses: list[Witness], clock: Clock) -> tuple[Finding, ...]:
+def _findings(model: Model, witnesses: list[Witness], budget: Budget) -> tuple[Finding, ...]:
     """A graph without arcs, or a tour of one town, is worth one note at most, or none.
 
     An instance shows what data is meant, so with one a warning needs a row that looks like a cut.
@@ -75,7 +75,7 @@ def _findings(model: Model, witnesses: list[Witness], clock: Clock) -> tuple[Fin
             blamed.setdefault(finding.constraint, finding)
         if blamed:
             return tuple(blamed.values())
-    elif warning := _failing_cut(model, model.data, witnesses, clock):
+    elif warning := _failing_cut(model, model.data, witnesses, budget):
         return (warning,)
     elif _is_degenerate(witnesses[0]) or 1 in witnesses[0].sizes.values():
         return ()
@@ -88,11 +88,11 @@ def _is_degenerate(witness: Witness) -> bool:
 
 
 def _failing_cut(
-    model: Model, data: Data, witnesses: list[Witness], clock: Clock
+    model: Model, data: Data, witnesses: list[Witness], budget: Budget
 ) -> Finding | None:
     with suppress(Inconclusive, InputError):
         for witness in witnesses:
-            if cut := _needless_row(model, data, witness, clock.effort(_SECONDS_TO_BLAME)):
+            if cut := _needless_row(model, data, witness, budget.part(efforts.LOOK)):
                 finding = _finding(witness, "warning")
                 note = f"{cut.name} may be meant as a cut: the other rows imply it on the instance"
                 notes = (*finding.notes, note)
@@ -106,7 +106,7 @@ def _finding(witness: Witness, severity: Severity) -> Finding:
     return conflict_finding(witness, severity, message)
 
 
-def _needless_row(model: Model, data: Data, witness: Witness, clock: Clock) -> Declaration | None:
+def _needless_row(model: Model, data: Data, witness: Witness, budget: Budget) -> Declaration | None:
     """An inequality that is implied on the instance, and alone makes the witness infeasible.
 
     Where the data chooses the arcs, the conflict is more likely due to an arc that is missing.
@@ -120,18 +120,18 @@ def _needless_row(model: Model, data: Data, witness: Witness, clock: Clock) -> D
         row = model.statement(name)
         rest = model.without(row)
         if isinstance(row.formula, Compare) and row.formula.op != "=":
-            if Screener(witness.data)(rest, clock).values:
-                if not refute(Space([rest], Shape(), data), rest, [as_claim(row)], clock):
+            if Screener(witness.data)(rest, budget).values:
+                if not refute(Space([rest], Shape(), data), rest, [as_claim(row)], budget):
                     # Rows that cannot hold imply anything.
-                    return row if Screener(data)(rest, clock).values else None
+                    return row if Screener(data)(rest, budget).values else None
     return None
 
 
 class _Conflicts:
     """`outer` proposes structures, and `inner` looks for numbers and a solution that suit one."""
 
-    def __init__(self, model: Model, clock: Clock) -> None:
-        self.model, self.clock, self.rounds = model, clock, 0
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model, self.budget, self.rounds = model, budget, 0
         self.feasible = self.cut_short = False
         self.cores: set[frozenset[str]] = set()
         self.found: dict[frozenset[str], Witness] = {}  # by the constraints that take part
@@ -158,8 +158,8 @@ class _Conflicts:
         rest = [name for name in script.sorts if name not in structure]
         feasible = all_of([*script.facts, lively, *side.bounds, *rows])
         outer, inner = (
-            Solver(script, self.clock, [lively]),
-            Solver(script, self.clock, [lively, *side.bounds]),
+            Solver(script, self.budget, [lively]),
+            Solver(script, self.budget, [lively, *side.bounds]),
         )
         while self.has_more(outer):
             if self.rounds >= _ROUNDS or len(self.found) >= _MOST_CONFLICTS:
@@ -191,6 +191,6 @@ class _Conflicts:
             self.cores.add(names)
             outer.check(cause)
             data = space.data(polished(space, wishing(outer, cause), outer.assignment()))
-            witness = conflict(self.model, data, self.clock, core)
+            witness = conflict(self.model, data, self.budget, core)
             names = frozenset(name for name, _ in witness.rows)
             self.found.setdefault(names, replace(witness, sizes=space.shape.sizes))

@@ -6,7 +6,9 @@ from dataclasses import replace
 from itertools import chain
 
 from verifier.analysis.probes import Probe, range_check
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
+from verifier.effort.efforts import Effort
 from verifier.effort.options import Options
 from verifier.engines.outcome import Outcome
 from verifier.engines.portfolio import Portfolio
@@ -43,41 +45,39 @@ from verifier.solvers.smt.symbolic import Symbolic
 from verifier.solvers.smt.terms import all_of, any_of, negate
 
 _ONE_CAUSE_FROM = 3
-_SECONDS_WITH_INSTANCE = 10.0
-LINT_SECONDS = 2.0  # for the searches past the scope that one static check makes
 
 
 def check_subscripts(
-    model: Model, probes: Sequence[Probe], options: Options, clock: Clock
+    model: Model, probes: Sequence[Probe], options: Options, budget: Budget
 ) -> Result:
     findings: list[Finding] = []
     outcomes: dict[Declaration, Outcome] = {}
-    own, seconds = own_instance(model), LINT_SECONDS / min(len(probes), 4)
-    searching = search_clock(own, options, clock)
+    own, wider = own_instance(model), efforts.BRIEF.among(min(len(probes), 4))
+    searching = search_budget(own, budget)
     for position, probe in enumerate(probes):
         if probe.claim not in outcomes:
-            share = searching.share(min(1, 3 / (len(probes) - position)))
+            share = searching.part(efforts.one_of(len(probes) - position))
             if any(finding.severity == "error" for finding in findings):  # which should not wait
-                share = share.effort(LINT_SECONDS)
-            outcomes[probe.claim] = _search(probe, options, share, seconds)
+                share = share.part(efforts.BRIEF)
+            outcomes[probe.claim] = _search(probe, options, share, wider)
         in_own = None if own is None else breaking_row(probe, probe.model, own)
         if witness := outcomes[probe.claim].witness or in_own:
             outcomes[probe.claim] = replace(outcomes[probe.claim], witness=witness)
             findings.append(_finding(probe, witness, excused=own is not None and not in_own))
-            clock.report(Result(tuple(findings)))
+            budget.report(Result(tuple(findings)))
         elif own is not None:
             outcomes[probe.claim] = with_own_instance(outcomes[probe.claim])
     return Result(
         _one_for_each_cause(findings),
-        summed_check(list(outcomes.values()), range_check(model), clock),
+        summed_check(list(outcomes.values()), range_check(model), budget),
     )
 
 
-def search_clock(own: Data | None, options: Options, clock: Clock) -> Clock:
+def search_budget(own: Data | None, budget: Budget) -> Budget:
     """Lint should answer soon, and a model's own instance is a test to fall back on."""
     if own is None:
-        return clock
-    return clock.share(0.8).effort(max(_SECONDS_WITH_INSTANCE, options.time_limit / 6))
+        return budget
+    return budget.part(efforts.BESIDE_INSTANCE)
 
 
 def with_own_instance(outcome: Outcome) -> Outcome:
@@ -118,23 +118,23 @@ def _one_for_each_cause(findings: list[Finding]) -> tuple[Finding, ...]:
     return tuple(replace(finding, cause=None) for finding in kept)
 
 
-def summed_check(outcomes: Sequence[Outcome], name: str, clock: Clock) -> tuple[Check, ...]:
+def summed_check(outcomes: Sequence[Outcome], name: str, budget: Budget) -> tuple[Check, ...]:
     """The weakest outcome speaks for all. Beside a witness, an unfinished search is named too."""
     refuted = [outcome for outcome in outcomes if outcome.witness]
     stopped = [outcome for outcome in outcomes if outcome.stopped and not outcome.witness]
     if refuted and stopped:
-        return refuted[0].check(name, clock), stopped[0].check(f"apart from that, {name}", clock)
+        return refuted[0].check(name, budget), stopped[0].check(f"apart from that, {name}", budget)
     if refuted or stopped:
-        return ((refuted or stopped)[0].check(name, clock),)
+        return ((refuted or stopped)[0].check(name, budget),)
     if unsearched := [outcome for outcome in outcomes if outcome.partial and not outcome.scope]:
-        return (unsearched[0].check(name, clock),)
+        return (unsearched[0].check(name, budget),)
     largest: Sizes = {}
     lowest: Sizes = {}
     for outcome in outcomes:
         largest |= {k: min(v, largest.get(k, v)) for k, v in outcome.scope.items()}
         lowest |= {k: max(v, lowest.get(k, v)) for k, v in lowest_of(outcome.scope).items()}
     weakest = max(outcomes, key=lambda outcome: (outcome.empty, bool(outcome.partial)))
-    return (replace(weakest, scope=Scope(largest, lowest)).check(name, clock),)
+    return (replace(weakest, scope=Scope(largest, lowest)).check(name, budget),)
 
 
 def breaking_row(probe: Probe, model: Model, data: Data, replayed: bool = True) -> Witness | None:
@@ -158,8 +158,8 @@ class _RangeQuestion(Question):
 
     brief = True
 
-    def __init__(self, probe: Probe, model: Model, options: Options, clock: Clock) -> None:
-        super().__init__(Coverage([model.adding(probe.claim)], options, whole=True), clock)
+    def __init__(self, probe: Probe, model: Model, options: Options, budget: Budget) -> None:
+        super().__init__(Coverage([model.adding(probe.claim)], options, whole=True), budget)
         self.probe, self.model = probe, model
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
@@ -171,24 +171,24 @@ class _RangeQuestion(Question):
             all_of([*guard, negate(view.truth(probe.claim.formula, env, guard))])
             for _, env, guard in view.each(probe.claim.binders, {}, ())
         )
-        if fails is False or not (solver := Solver(space.script, turn.clock, [fails])).check():
+        if fails is False or not (solver := Solver(space.script, turn.budget, [fails])).check():
             return None
-        found, solver.clock = solver.assignment(), self.polishing()
+        found, solver.budget = solver.assignment(), self.polishing()
         data = space.data(polished(space, wishing(solver), found) if turn.polish else found)
         if witness := breaking_row(probe, model, data):
             return witness
         raise Inconclusive("z3's counterexample did not replay")
 
 
-def _search(probe: Probe, options: Options, clock: Clock, seconds: float) -> Outcome:
+def _search(probe: Probe, options: Options, budget: Budget, wider: Effort) -> Outcome:
     """First on the inputs that matter, then on all, so that the witness can be solved."""
 
-    def on(model: Model, clock: Clock) -> Outcome:
-        question = _RangeQuestion(probe, model, options, clock)
-        return Portfolio(question, "smt", wider_seconds=seconds).settle()
+    def on(model: Model, budget: Budget) -> Outcome:
+        question = _RangeQuestion(probe, model, options, budget)
+        return Portfolio(question, "smt", wider=wider).settle()
 
-    outcome = on(sliced(probe.model, probe.claim), clock)
-    if outcome.witness and (whole := on(probe.model, clock.share(0.5))).witness:
+    outcome = on(sliced(probe.model, probe.claim), budget)
+    if outcome.witness and (whole := on(probe.model, budget.part(efforts.HALF))).witness:
         return whole
     return outcome
 

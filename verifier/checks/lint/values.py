@@ -6,12 +6,12 @@ from dataclasses import replace
 from verifier.analysis.names import name_span
 from verifier.analysis.probes import value_check
 from verifier.checks.lint.subscripts import (
-    LINT_SECONDS,
-    search_clock,
+    search_budget,
     summed_check,
     with_own_instance,
 )
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import example
 from verifier.engines.outcome import Outcome
@@ -42,7 +42,7 @@ class _ValueQuestion(Question):
         statement: Declaration,
         others: Sequence[Model],
         options: Options,
-        clock: Clock,
+        budget: Budget,
     ) -> None:
         if statement.kind == "claim":
             unneeded = [claim for claim in model.claims if claim is not statement]
@@ -51,7 +51,7 @@ class _ValueQuestion(Question):
             kinds = ("decision", "constraint", "claim", "minimize", "maximize")
             unneeded = [d for d in model.of_kind(*kinds) if d != statement and d.name not in used]
         self.model, self.statement = model.without(*unneeded), statement
-        super().__init__(Coverage([self.model, *others], options, whole=True), clock)
+        super().__init__(Coverage([self.model, *others], options, whole=True), budget)
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
         script, statement = space.script, self.statement
@@ -60,7 +60,7 @@ class _ValueQuestion(Question):
             side.rows(statement)
             if (unmet := _unmet(side.claim_needs.get(statement, []))) is False:
                 return None
-            if not (solver := Solver(script, turn.clock, [*side.feasible(), unmet])).check():
+            if not (solver := Solver(script, turn.budget, [*side.feasible(), unmet])).check():
                 return None
             data, solution = example(side, solver, self.polishing())
         else:
@@ -68,7 +68,7 @@ class _ValueQuestion(Question):
             side.cost()
             if (unmet := _unmet(script.needs)) is False:
                 return None
-            solver = Solver(script, turn.clock, [*script.validity(), unmet], facts=False)
+            solver = Solver(script, turn.budget, [*script.validity(), unmet], facts=False)
             if not solver.check():
                 return None
             data = space.data(polished(space, wishing(solver), solver.assignment()))
@@ -99,19 +99,19 @@ def check_values(
     statements: Sequence[Declaration],
     others: Sequence[Model],
     options: Options,
-    clock: Clock,
+    budget: Budget,
 ) -> Result:
     """On the data that `others` admit too. One cause gives one finding, wherever it is used."""
     findings: dict[object, Finding] = {}
     outcomes: list[Outcome] = []
     own = own_instance(model)
     claims = any(statement.kind == "claim" for statement in statements)
-    searching = search_clock(None if claims else own, options, clock)
+    searching = search_budget(None if claims else own, budget)
     for position, statement in enumerate(statements):
-        share = searching.share(min(1, 3 / (len(statements) - position)))
+        share = searching.part(efforts.one_of(len(statements) - position))
         question = _ValueQuestion(model, statement, others, options, share)
-        seconds = LINT_SECONDS / len(statements)
-        outcome = Portfolio(question, "smt", wider_seconds=seconds).settle()
+        wider = efforts.BRIEF.among(len(statements))
+        outcome = Portfolio(question, "smt", wider=wider).settle()
         in_own = None
         if own is not None and statement.kind != "claim":
             in_own = gap_witness(model, statement, own)
@@ -121,8 +121,8 @@ def check_values(
             excused = own is not None and not in_own and statement.kind != "claim"
             finding = _finding(outcome.witness, excused)
             findings.setdefault((finding.span, finding.hint), finding)
-            clock.report(Result(tuple(findings.values())))
-    return Result(tuple(findings.values()), summed_check(outcomes, value_check(model), clock))
+            budget.report(Result(tuple(findings.values())))
+    return Result(tuple(findings.values()), summed_check(outcomes, value_check(model), budget))
 
 
 def _finding(witness: Witness, excused: bool) -> Finding:

@@ -9,7 +9,8 @@ from verifier.analysis.names import name_span, statements_of
 from verifier.analysis.switches import BigM, big_m
 from verifier.checks.claims.claims import search_claims, settle_claim
 from verifier.checks.diagnosis.symptoms import is_infeasible
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.all_sizes.claims import prove_claims, with_values
 from verifier.engines.bounded.solutions import claim_witness, example
@@ -42,41 +43,39 @@ from verifier.solvers.smt.space import Side, Space
 from verifier.solvers.smt.symmetry import decide
 from verifier.solvers.smt.terms import Truth, all_of, negate
 
-_QUICK_SECONDS = 0.5
-
 
 def check_necessity(
-    model: Model, constraints: Sequence[Declaration], options: Options, clock: Clock
+    model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
 ) -> Result:
     """Several constraints share the encoding, which pays on a large instance."""
     encoding, result = Encoding(model), Result()
     done = 0
     for rows in statements_of(constraints):
-        if done and not clock.remaining:
+        if done and not budget.remaining:
             name = f"the other {len(constraints) - done} constraints are needed"
             unknown = Check(name, "unknown", detail="the time limit was reached")
             return result + Result(checks=(unknown,))
-        result += _judge_together(encoding, rows, options, clock)
+        result += _judge_together(encoding, rows, options, budget)
         done += len(rows)
     return result
 
 
 def check_necessity_if_feasible(
-    model: Model, constraints: Sequence[Declaration], options: Options, clock: Clock
+    model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
 ) -> Result:
     """Rows that cannot hold imply anything, so an infeasible model with no inputs is left alone."""
-    if not model.inputs and is_infeasible(model, clock.share(0.2)):
+    if not model.inputs and is_infeasible(model, budget.part(efforts.SIDE)):
         return left_out("whether each row is needed", "rows that cannot hold imply anything")
-    return check_necessity(model, constraints, options, clock)
+    return check_necessity(model, constraints, options, budget)
 
 
 def _judge_together(
-    encoding: "Encoding", rows: Sequence[Declaration], options: Options, clock: Clock
+    encoding: "Encoding", rows: Sequence[Declaration], options: Options, budget: Budget
 ) -> Result:
     """As for an indexed constraint, one row that is needed is enough."""
     results = []
     for row in rows:
-        results.append(_judge(NeededQuestion(encoding, row, options, clock)))
+        results.append(_judge(NeededQuestion(encoding, row, options, budget)))
         if not results[-1].findings:
             return results[-1]
     mildest = next((r for r in results if r.findings[0].severity == "note"), results[0])
@@ -87,9 +86,11 @@ def _judge_together(
     return replace(mildest, findings=(replace(finding, notes=(*finding.notes, note)),))
 
 
-def check_implied(model: Model, constraint: Declaration, options: Options, clock: Clock) -> Result:
+def check_implied(
+    model: Model, constraint: Declaration, options: Options, budget: Budget
+) -> Result:
     """As `check_necessity`, for one who expects the constraint to be implied."""
-    result = check_necessity(model, [constraint], options, clock)
+    result = check_necessity(model, [constraint], options, budget)
     if (check := result.checks[0]).verdict == "holds" and not result.findings:
         refuted = Check(f"{constraint.name} is implied", "refuted", check.scope, check.seconds)
         return Result(checks=(refuted,))
@@ -103,13 +104,13 @@ class Encoding:
         self.model = model
         self._identity: object = None
 
-    def enter(self, space: Space, clock: Clock) -> None:
+    def enter(self, space: Space, budget: Budget) -> None:
         if self._identity != (space.shape, space.pinned):
             self._identity = None  # until the solver is ready
             self.side, self._families = Side(space, self.model), dict[str, Truth]()
-            self.solver = Solver(space.script, clock, self.side.bounds)
+            self.solver = Solver(space.script, budget, self.side.bounds)
             self._identity = space.shape, space.pinned
-        self.solver.clock = clock
+        self.solver.budget = budget
 
     def family(self, constraint: Declaration) -> Truth:
         if constraint.name not in self._families:
@@ -127,17 +128,17 @@ class NeededQuestion(Question):
     provable = True
 
     def __init__(
-        self, encoding: Encoding, constraint: Declaration, options: Options, clock: Clock
+        self, encoding: Encoding, constraint: Declaration, options: Options, budget: Budget
     ) -> None:
         self.model = encoding.model.without(*encoding.model.claims)
-        super().__init__(Coverage([self.model], options), clock)
+        super().__init__(Coverage([self.model], options), budget)
         self.encoding, self.constraint, self.options = encoding, constraint, options
         self.rest = self.model.without(constraint)
         self.causes: set[str] = set()
 
     def on_space(self, space: Space, turn: Turn) -> Witness | None:
         encoding, rows = self.encoding, self.rest.constraints
-        encoding.enter(space, turn.clock)
+        encoding.enter(space, turn.budget)
         side, solver = encoding.side, encoding.solver
         if (violated := negate(encoding.family(self.constraint))) is False:
             return None
@@ -151,27 +152,29 @@ class NeededQuestion(Question):
         self.causes.update(others[family] for family in solver.minimal_core(list(others), known))
         return None
 
-    def for_all_sizes(self, clock: Clock) -> Proof:
+    def for_all_sizes(self, budget: Budget) -> Proof:
         """From the causes so far if they are enough, so that the proof names no more than those."""
         claims = [as_claim(self.constraint)]
         if spare := [c for c in self.rest.constraints if c.name not in self.causes]:
             with suppress(Inconclusive):
-                proof = prove_claims([self.rest.without(*spare)], claims, [], clock.share(0.5))
-                return with_values(proof, self.rest, clock)
-        return prove_claims([self.rest], claims, self.encoding.model.claims, clock)
+                proof = prove_claims(
+                    [self.rest.without(*spare)], claims, [], budget.part(efforts.HALF)
+                )
+                return with_values(proof, self.rest, budget)
+        return prove_claims([self.rest], claims, self.encoding.model.claims, budget)
 
     def drop_spare_causes(self) -> None:
         """A small size may have called for a constraint that the larger ones make superfluous."""
         for name in sorted(self.causes):
             spare = (c for c in self.model.constraints if c.name not in self.causes - {name})
-            claims, clock = [as_claim(self.constraint)], self.clock.share(0.1)
-            if search_claims(self.model.without(*spare), claims, self.options, clock).is_proof:
+            claims, budget = [as_claim(self.constraint)], self.budget.part(efforts.HUNCH)
+            if search_claims(self.model.without(*spare), claims, self.options, budget).is_proof:
                 self.causes.remove(name)
 
     def always(self, formula: Expr, model: Model | None = None) -> bool:
         """Whether a search that met some data found no solution that breaks the formula."""
-        claim, clock = as_claim(self.constraint, formula), self.clock.share(0.5)
-        outcome = settle_claim(model or self.rest, claim, self.options, clock)
+        claim, budget = as_claim(self.constraint, formula), self.budget.part(efforts.HALF)
+        outcome = settle_claim(model or self.rest, claim, self.options, budget)
         return outcome.clear and outcome.has_evidence
 
 
@@ -185,7 +188,7 @@ class _Diagnosis:
 
 def _judge(question: NeededQuestion) -> Result:
     """A constraint is called idle only after the wider search and the user's instance agree."""
-    model, name, clock = question.model, question.constraint.name, question.clock
+    model, name, budget = question.model, question.constraint.name, question.budget
     portfolio, notes = Portfolio(question, "smt", polish=False), list[str]()
     witness = _quick_witness(portfolio, model)
     outcome = Outcome(witness) if witness else portfolio.bounded()
@@ -204,13 +207,13 @@ def _judge(question: NeededQuestion) -> Result:
     if outcome.witness:
         detail = "shown by a solution that no other constraint excludes"
         needed = Check(
-            f"{name} is needed", "holds", outcome.witness.sizes, clock.used, None, detail
+            f"{name} is needed", "holds", outcome.witness.sizes, budget.elapsed, None, detail
         )
         return Result(checks=(needed,))
     if outcome.stopped:
-        return Result(checks=(outcome.check(f"{name} is needed", clock),))
+        return Result(checks=(outcome.check(f"{name} is needed", budget),))
     diagnosis = _diagnosis(question, outcome)
-    check = outcome.check(f"{name} is implied", clock)
+    check = outcome.check(f"{name} is implied", budget)
     if not diagnosis:
         detail = "vacuous: nothing is feasible where its rows have a value"
         return Result(checks=(replace(check, verdict="unknown", detail=detail),))
@@ -231,7 +234,7 @@ def _quick_witness(portfolio: Portfolio, model: Model) -> Witness | None:
     """Where small data does not show at once that a row is needed, the instance often does."""
     if not model.inputs or (data := own_instance(model)) is None:
         return None
-    question, brief = portfolio.question, portfolio.clock.share(0.2).effort(_QUICK_SECONDS)
+    question, brief = portfolio.question, portfolio.budget.part(efforts.GLANCE)
     turn = Turn(brief, polish=False)
     outcome = Sweep(question.coverage).run(lambda space: question.on_space(space, turn), brief)
     if outcome.stopped:

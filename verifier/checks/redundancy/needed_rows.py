@@ -10,7 +10,8 @@ from verifier.checks.redundancy.necessity import (
     NeededQuestion,
     check_necessity_if_feasible,
 )
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.sweep import Sweep
 from verifier.engines.question import Turn
@@ -26,47 +27,44 @@ from verifier.model.walk import walk
 from verifier.solvers.instance.exactness import Instance
 from verifier.solvers.milp.backend import solve_matrix
 
-_GLANCE_SECONDS, _INSTANCE_SECONDS = 0.2, 6.0  # of the processor's time
-_PROOF_SECONDS, _PROOF_SHARE = 15.0, 0.25  # of the time limit: there may be many such rows
 _MOST_ROWS = 2000  # of an instance; z3 could not even take in more within the usual time
 _MARGIN = Num(Fraction(1, 100))  # by which a row is broken, well past the solver's tolerance
 
 
 def check_needed(
-    model: Model, constraints: Sequence[Declaration], options: Options, clock: Clock
+    model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
 ) -> Result:
     """Most rows are needed. Where z3 does not see that at once on small data, HiGHS mostly does on
     the instance, and only the others are worth a proof.
     """
     if model.inputs and model.data is not None and len(constraints) == 1:
-        if check := _needed_at_once(model, model.data, constraints[0], options, clock):
+        if check := _needed_at_once(model, model.data, constraints[0], options, budget):
             return Result(checks=(check,))
-        seconds = min(clock.remaining, max(_PROOF_SECONDS, clock.seconds * _PROOF_SHARE))
-        clock = Clock(seconds, clock.report)
+        budget = budget.part(efforts.BESIDE_INSTANCE, reporting=True)
     if len(constraints) > _MOST_ROWS:
         return left_out("whether each row is needed", f"there are over {_MOST_ROWS:,} rows")
-    result = check_necessity_if_feasible(model, constraints, options, clock)
+    result = check_necessity_if_feasible(model, constraints, options, budget)
     return replace(result, findings=tuple(_unless_slack(f, model) for f in result.findings))
 
 
 def _needed_at_once(
-    model: Model, data: Data, constraint: Declaration, options: Options, clock: Clock
+    model: Model, data: Data, constraint: Declaration, options: Options, budget: Budget
 ) -> Check | None:
-    question = NeededQuestion(Encoding(model), constraint, options, clock)
-    glance = clock.share(0.1).effort(_GLANCE_SECONDS)
+    question = NeededQuestion(Encoding(model), constraint, options, budget)
+    glance = budget.part(efforts.GLANCE)
     turn = Turn(glance, polish=False)
     outcome = Sweep(question.coverage).run(lambda space: question.on_space(space, turn), glance)
     if outcome.witness:
         sizes = outcome.witness.sizes
-    elif _binds(question.rest, data, constraint, clock.share(0.6).effort(_INSTANCE_SECONDS)):
+    elif _binds(question.rest, data, constraint, budget.part(efforts.LOOK)):
         sizes = question.coverage.shape_of(data).sizes
     else:
         return None
     detail = "shown by a solution that no other constraint excludes"
-    return Check(f"{constraint.name} is needed", "holds", sizes, clock.used, detail=detail)
+    return Check(f"{constraint.name} is needed", "holds", sizes, budget.elapsed, detail=detail)
 
 
-def _binds(rest: Model, data: Data, constraint: Declaration, clock: Clock) -> bool:
+def _binds(rest: Model, data: Data, constraint: Declaration, budget: Budget) -> bool:
     """Whether an exact solution of the other rows was found that breaks the constraint."""
     rest = rest.without(*rest.of_kind(*OBJECTIVES))
     with suppress(Inconclusive, InputError):
@@ -74,12 +72,12 @@ def _binds(rest: Model, data: Data, constraint: Declaration, clock: Clock) -> bo
             replace(constraint, binders=(), body=b) for b in _breaches(rest, data, constraint)
         ]
         for model in (rest, *map(rest.adding, breaches)):
-            clock.left()
+            budget.check()
             instance = Instance(model, data)
-            answer = solve_matrix(instance.matrix, "HiGHS", clock.share(0.5).seconds)
+            answer = solve_matrix(instance.matrix, "HiGHS", budget.part(efforts.HALF))
             if model is rest and answer.status == "infeasible":
                 return False
-            solved = instance.exact(answer, clock)
+            solved = instance.exact(answer, budget)
             if solved.exact and solved.solution is not None:
                 if any(broken_rows(Evaluator(rest, data, solved.solution), [constraint])):
                     return True

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.meaning import Meaning
 from verifier.engines.all_sizes.search import GOAL, Fact, refutation
@@ -35,7 +35,7 @@ class Argument:
         self,
         goal: Statement,
         known: Sequence[Statement],
-        clock: Clock,
+        budget: Budget,
         starts: Sequence[t.App] = (),
         aids: Sequence[Statement] = (),
     ) -> bool:
@@ -46,7 +46,7 @@ class Argument:
             likely = {fact.source for fact in facts if fact.premise}
             if part in given:
                 self.used.add(given[part])
-            elif (core := refutation(known, part, likely, starts, clock, aids)) is not None:
+            elif (core := refutation(known, part, likely, starts, budget, aids)) is not None:
                 self.obligations.append(_obligation(goal, core))
                 facts += core
             else:
@@ -61,11 +61,11 @@ class Argument:
         self.lines += dict.fromkeys(fact.step for fact in facts if fact.step)
         return True
 
-    def show_values(self, theory: Theory, meaning: Meaning, clock: Clock) -> None:
+    def show_values(self, theory: Theory, meaning: Meaning, budget: Budget) -> None:
         """That no valid data leaves the model without a value. It is routine, and gets no line."""
         routine = Argument()
         for need in values_needed(meaning):
-            routine.show(need, theory.data, clock)
+            routine.show(need, theory.data, budget)
         self.obligations += routine.obligations
 
     def proof(self) -> Proof:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.argument import Argument, NotProved, start_times
 from verifier.engines.all_sizes.terms import Unsupported
 from verifier.engines.all_sizes.theory import Statement, Theory, feasibility, has_value, statement
@@ -13,14 +14,12 @@ from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.proof import Proof
 
-_ALONE = 0.6  # of the time, before lemmas are tried
-
 
 def prove_claims(
     models: Sequence[Model],
     claims: Sequence[Declaration],
     lemmas: Sequence[Declaration],
-    clock: Clock,
+    budget: Budget,
 ) -> Proof:
     """The claims speak of the first model, on data that all admit.
 
@@ -28,16 +27,16 @@ def prove_claims(
     """
     theory, argument = Theory(models), Argument()
     prover = _Prover(theory)
-    argument.show_values(theory, prover.meaning, clock)
+    argument.show_values(theory, prover.meaning, budget)
     for claim in claims:
-        argument.extend(prover.with_lemmas(claim, [c for c in lemmas if c != claim], clock))
+        argument.extend(prover.with_lemmas(claim, [c for c in lemmas if c != claim], budget))
     return argument.proof()
 
 
-def with_values(proof: Proof, model: Model, clock: Clock) -> Proof:
+def with_values(proof: Proof, model: Model, budget: Budget) -> Proof:
     """A proof from a part of this model, and one that the rest has a value on all valid data."""
     theory, argument = Theory([model]), Argument(obligations=list(proof.obligations))
-    argument.show_values(theory, theory.meaning(model), clock)
+    argument.show_values(theory, theory.meaning(model), budget)
     return replace(proof, obligations=argument.proof().obligations)
 
 
@@ -47,32 +46,32 @@ class _Prover:
         self.known = [*feasibility(self.meaning), *theory.data]
         self.starts = list(start_times(self.meaning))
 
-    def alone(self, claim: Declaration, lemmas: Sequence[Statement], clock: Clock) -> Argument:
+    def alone(self, claim: Declaration, lemmas: Sequence[Statement], budget: Budget) -> Argument:
         argument, routine, known = Argument(), Argument(), [*lemmas, *self.known]
         goal = statement(self.meaning, claim)
-        routine.show(has_value(self.meaning, claim), self.known, clock)
-        if not argument.show(goal, known, clock, self.starts):
+        routine.show(has_value(self.meaning, claim), self.known, budget)
+        if not argument.show(goal, known, budget, self.starts):
             grounds = " and ".join(sorted(argument.used)) or "what is always true"
             argument.lines.append(f"{goal.title} only restates {grounds}.")
         argument.obligations += routine.obligations
         return argument
 
     def with_lemmas(
-        self, claim: Declaration, lemmas: Sequence[Declaration], clock: Clock
+        self, claim: Declaration, lemmas: Sequence[Declaration], budget: Budget
     ) -> Argument:
         if not lemmas:
-            return self.alone(claim, [], clock)
+            return self.alone(claim, [], budget)
         with suppress(Inconclusive):
-            return self.alone(claim, [], clock.share(_ALONE))
+            return self.alone(claim, [], budget.part(efforts.HALF))
         proved: dict[Statement, Argument] = {}
         for position, lemma in enumerate(lemmas):
             with suppress(Inconclusive, Unsupported):
-                share = clock.share(1 / min(len(lemmas) - position + 1, 3))
+                share = budget.part(efforts.SIDE if lemmas[position + 1 :] else efforts.HALF)
                 argument = self.alone(lemma, list(proved), share)
                 proved[statement(self.meaning, lemma)] = argument
         if not proved:
             raise NotProved
-        result = self.alone(claim, list(proved), clock)
+        result = self.alone(claim, list(proved), budget)
         for known, argument in reversed(proved.items()):
             if known.title in result.used:
                 argument.extend(result)

@@ -6,7 +6,6 @@ from verifier.engines.question import Question, Turn
 from verifier.model.findings import Inconclusive
 from verifier.model.walk import walk
 
-_SECONDS = 3.0  # of the processor's time, or a twentieth of the time limit if that is more
 _MOST_NODES = 20_000  # a model that is written out row by row has more
 
 
@@ -22,8 +21,7 @@ class AllSizes:
         statements = (d for model in coverage.models for d in model.declarations)
         if sum(1 for d in statements for _ in walk(d)) > _MOST_NODES:
             return
-        clock = turn.clock.effort(max(_SECONDS, coverage.options.time_limit / 20))
         try:
-            self.outcome = Outcome(proof=self.question.for_all_sizes(clock))
+            self.outcome = Outcome(proof=self.question.for_all_sizes(turn.budget))
         except (Inconclusive, Unsupported, RecursionError):
             return

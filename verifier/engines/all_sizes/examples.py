@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.bounded.cegis import shared_decisions
@@ -40,17 +40,17 @@ class _NoMatch(Exception):
     """The target has no solution of the value that the source reaches."""
 
 
-def examples(source: Model, target: Model, clock: Clock) -> list[Example]:
+def examples(source: Model, target: Model, budget: Budget) -> list[Example]:
     """As many as the time allows. Raises `NotProved` if one seems to tell the models apart."""
     found: list[Example] = []
     try:
-        for data in _instances(Coverage([source, target], Options(max_size=SIZE)), clock):
-            found += _solved(source, target, data, clock)
+        for data in _instances(Coverage([source, target], Options(max_size=SIZE)), budget):
+            found += _solved(source, target, data, budget)
             if len(found) == _WANTED:
                 break
         back = [each.reversed() for each in found]
-        found += _stirred(source, target, found, clock)
-        found += [each.reversed() for each in _stirred(target, source, back, clock)]
+        found += _stirred(source, target, found, budget)
+        found += [each.reversed() for each in _stirred(target, source, back, budget)]
     except _NoMatch:
         raise NotProved from None
     except (Inconclusive, InputError):
@@ -58,7 +58,7 @@ def examples(source: Model, target: Model, clock: Clock) -> list[Example]:
     return found
 
 
-def _stirred(source: Model, target: Model, optimal: list[Example], clock: Clock) -> list[Example]:
+def _stirred(source: Model, target: Model, optimal: list[Example], budget: Budget) -> list[Example]:
     """A decision that is 0 in all optima, as a stock may be, shows its meaning only if raised."""
     idle = [
         d.name
@@ -69,16 +69,16 @@ def _stirred(source: Model, target: Model, optimal: list[Example], clock: Clock)
     found = []
     for each in optimal[:_STIRRED] if idle else ():
         with suppress(_NoMatch):
-            found += _solved(source, target, each.data, clock, idle)
+            found += _solved(source, target, each.data, budget, idle)
     return found
 
 
-def _instances(coverage: Coverage, clock: Clock) -> Iterator[Data]:
+def _instances(coverage: Coverage, budget: Budget) -> Iterator[Data]:
     """With varied numbers, so that few solutions are equally good."""
     sampler, generator = Sampler(coverage), random.Random(0)
     for shape in coverage.shapes(coverage.scope())[:1] * _MOST_DRAWS:
-        clock.left()
-        if (data := sampler.draw_for(shape, _varied(generator), clock, _SPREAD)) is not None:
+        budget.check()
+        if (data := sampler.draw_for(shape, _varied(generator), budget, _SPREAD)) is not None:
             yield data
 
 
@@ -89,7 +89,7 @@ def _varied(generator: random.Random) -> Choose:
 
 
 def _solved(
-    source: Model, target: Model, data: Data, clock: Clock, raised: Sequence[str] = ()
+    source: Model, target: Model, data: Data, budget: Budget, raised: Sequence[str] = ()
 ) -> list[Example]:
     """Nothing if the source has no optimum. Decisions of one name get equal values if they can."""
     space = Space([source, target], Shape(), data)
@@ -99,13 +99,13 @@ def _solved(
         return []
     entries = [value for name in raised for value in ours.tables[name].values()]
     if wishes := [script.compare(">=", value, 1 + at % 3) for at, value in enumerate(entries)]:
-        rows += _granted(Solver(script, clock, rows), wishes)
-    if (best := Solver(script, clock).minimum(rows, cost)) is None:
+        rows += _granted(Solver(script, budget, rows), wishes)
+    if (best := Solver(script, budget).minimum(rows, cost)) is None:
         return []
     solution = ours.solution(best, data)
     theirs, known = Side(space, target, "b"), Side(space, source, given=solution)
     same_cost = script.compare("=", theirs.cost(), known.cost())
-    solver = Solver(script, clock, [*theirs.feasible(), same_cost])
+    solver = Solver(script, budget, [*theirs.feasible(), same_cost])
     ties = [
         all_of(
             script.compare("=", value, solution[name].get(key, 0))

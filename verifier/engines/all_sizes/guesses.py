@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.all_sizes.examples import Example
@@ -18,7 +19,6 @@ from verifier.engines.all_sizes.theory import Statement, cost, feasibility
 
 _MOST_GUESSES = 24  # that are written down, of which the most promising are tried
 _MOST_TRIED = 3
-_SCREENING_SHARE = 0.25  # of the time
 
 
 @dataclass(frozen=True)
@@ -52,28 +52,28 @@ class Guesser:
         parts = (part for goal in goals for part in t.conjuncts(goal.formula))
         return [part for part in parts if part not in self._given]
 
-    def guesses(self, clock: Clock) -> list[Guess]:
+    def guesses(self, budget: Budget) -> list[Guess]:
         """Those that fit small solutions come first. Raises `NotProved` if there are none.
 
         If the objectives differ, even a decision that both declare may mean something else.
         """
-        found = self._ranked(self.maps.by_form(), clock)
+        found = self._ranked(self.maps.by_form(), budget)
         if found and not self.open_parts(*found[0].goals):
             return found
         alike = found and not self.open_parts(found[0].objective)
         if doubtful := self.maps.unsettled() if alike else self.maps.target.decisions:
-            fitted = self.maps.by_examples(doubtful, self.solved(), clock)
-            found = [*self._ranked(fitted, clock), *found]
-        likely = self._screened(found, self.solved() if doubtful else [], clock)
+            fitted = self.maps.by_examples(doubtful, self.solved(), budget)
+            found = [*self._ranked(fitted, budget), *found]
+        likely = self._screened(found, self.solved() if doubtful else [], budget)
         if not (best := list(islice(likely, _MOST_TRIED))):
             raise NotProved
         return best
 
-    def _ranked(self, maps: Iterable[Map], clock: Clock) -> list[Guess]:
+    def _ranked(self, maps: Iterable[Map], budget: Budget) -> list[Guess]:
         """Those that leave the least to prove come first."""
         found = []
         for images in islice(maps, _MOST_GUESSES):
-            clock.left()
+            budget.check()
             with suppress(Unsupported):
                 theirs = self.maps.meaning(images)
                 no_worse = t.at_least(cost(self.maps.ours), cost(theirs))
@@ -86,25 +86,25 @@ class Guesser:
         return sorted(found, key=lambda guess: len(self.open_parts(*guess.goals)))
 
     def _screened(
-        self, guesses: list[Guess], examples: list[Example], clock: Clock
+        self, guesses: list[Guess], examples: list[Example], budget: Budget
     ) -> Iterator[Guess]:
         """A guess that changes nothing can also be put to z3 for all data of a small size."""
         source, target = self.maps.source, self.maps.target
         for guess in {each.goals: each for each in guesses}.values():
             if any(
-                self._fails_on(guess, example, clock) for example in examples if example.is_optimal
+                self._fails_on(guess, example, budget) for example in examples if example.is_optimal
             ):
                 continue
             if any(image.text != name for name, image in guess.images.items()):
                 yield guess
                 continue
             with suppress(NotProved):
-                needs = needs_least(source, target, clock.share(_SCREENING_SHARE))
+                needs = needs_least(source, target, budget.part(efforts.SIDE))
                 yield replace(guess, needs_least=needs)
 
-    def _fails_on(self, guess: Guess, example: Example, clock: Clock) -> bool:
+    def _fails_on(self, guess: Guess, example: Example, budget: Budget) -> bool:
         """An optimal solution need not have the least values of decisions that cost nothing."""
-        clock.left()
+        budget.check()
         slack, values = self.least.keys() - self.maps.priced, Values(example)
         return any(
             values.refute(part)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import TypeAlias
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.examples import Example
 from verifier.engines.all_sizes.fitting import Fitter, Image
@@ -58,12 +58,12 @@ class Maps:
         return [d for d in theirs if ours.get(d.name) != (_axes(d, self.target), d.conditions)]
 
     def by_examples(
-        self, decisions: Sequence[Declaration], examples: Sequence[Example], clock: Clock
+        self, decisions: Sequence[Declaration], examples: Sequence[Example], budget: Budget
     ) -> Iterator[Map]:
         """Those of the decisions that are linear in ours on the examples. The rest go by form."""
         fitted, theirs = {}, self.theory.meaning(self.target)
         for decision in decisions:
-            clock.left()
+            budget.check()
             images = Fitter(decision, theirs, self.ours).images(examples)
             if images and images[0].text != decision.name:
                 fitted[decision.name] = images

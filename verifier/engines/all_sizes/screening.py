@@ -9,7 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.argument import NotProved
@@ -28,7 +28,7 @@ _EFFORT = 200_000  # z3's resource units
 Env = Mapping[t.Var, t.Rational]
 
 
-def needs_least(source: Model, target: Model, clock: Clock) -> dict[str, bool]:
+def needs_least(source: Model, target: Model, budget: Budget) -> dict[str, bool]:
     """For the target's constraints: whether a small solution of the source, as it is, breaks one.
 
     Raises `NotProved` if even a solution whose values cannot be lowered breaks a row or a bound.
@@ -43,7 +43,7 @@ def needs_least(source: Model, target: Model, clock: Clock) -> dict[str, bool]:
             if any(theirs.variables.values()):
                 break
             anything = _some_fails(theirs.feasible(), known)
-            solver = Solver(ours.script, clock, known)
+            solver = Solver(ours.script, budget, known)
             for row in target.constraints:
                 fails = _some_fails(theirs.rows(row).values(), known)
                 found[row.name] = fails is not False and solver.check([fails], _EFFORT)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import combinations, count
 from typing import TypeAlias
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import matching, rules
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.meaning import unescaped
@@ -49,7 +49,7 @@ def refutation(
     goal: Formula,
     likely: Collection[str],
     starts: Sequence[App],
-    clock: Clock,
+    budget: Budget,
     aids: Sequence[Statement] = (),
 ) -> list[Fact] | None:
     """Facts that contradict each other, if the goal follows from what is known and we find how.
@@ -75,7 +75,7 @@ def refutation(
             *([_Stage(tuple(everything), 1)] if everything != simple else []),
         ]
     for stage in dict.fromkeys(stages):
-        root = _Branch(starts, clock)
+        root = _Branch(starts, budget)
         for fact in (Fact(t.negated(goal), GOAL, premise=True), *stage.premises):
             root.add(fact)
         if closed := root if root.closes(_FIRST_PASSES) else _after_moves(root, stage):
@@ -135,8 +135,8 @@ Move: TypeAlias = Callable[["_Branch"], None]
 class _Branch:
     """The facts so far, and the terms in them. Each sum and quantifier keeps its source."""
 
-    def __init__(self, starts: Sequence[App], clock: Clock) -> None:
-        self.starts, self.clock, self.writer, self._serial = starts, clock, Writer(), count(1)
+    def __init__(self, starts: Sequence[App], budget: Budget) -> None:
+        self.starts, self.budget, self.writer, self._serial = starts, budget, Writer(), count(1)
         self.facts: dict[Formula, Fact] = {}
         self.seen: dict[str, dict[matching.Subscripts, None]] = {}
         self.constants: list[Var] = []
@@ -261,12 +261,12 @@ class _Branch:
             for rows, source in self.universals.items()
         ]
         for rows, source, points in wanted:
-            self.clock.left()
+            self.budget.check()
             for point in points:
                 if len(self.facts) < self.most_facts and self._is_new((rows, point)):
                     self._derived(rules.instance(rows, point), rows, source)
         for total, source in list(self.sums.items()):
-            self.clock.left()
+            self.budget.check()
             if (points := self._points(total)) and self._is_new((total, *points)):
                 step = f"No term of {_named(total)} is negative, so it is at least any part of it."
                 self.add(Fact(rules.some_terms(total, points), source, step))
@@ -274,14 +274,14 @@ class _Branch:
     def _is_contradictory(self) -> bool:
         texts = [self.writer.formula(formula) for formula in self.facts]
         try:
-            return not Solver(self.writer.script, self.clock, texts).check((), _EFFORT)
+            return not Solver(self.writer.script, self.budget, texts).check((), _EFFORT)
         except GaveUp:
             return False
 
     def core(self) -> list[Fact]:
         """Once the branch has closed: the facts that this took."""
         by_text = {self.writer.formula(formula): fact for formula, fact in self.facts.items()}
-        solver, texts = Solver(self.writer.script, self.clock), list(by_text)
+        solver, texts = Solver(self.writer.script, self.budget), list(by_text)
         if solver.check(texts):
             raise AssertionError("z3 gave two answers to one query")
         needed = set(solver.minimal_core(texts))
@@ -346,7 +346,7 @@ class _Branch:
             known = set(self.sums)
             for total in targets[:_MOST_SUMS]:
                 for rows, source in premises:
-                    self.clock.left()
+                    self.budget.check()
                     for how in matching.combinations(rows, total):
                         weighted = "" if how.weight == t.ONE else ", each with a weight"
                         step = f"Rows of {source} are added up{weighted}."

@@ -11,10 +11,10 @@ proposals, every solution has one. Each region holds the last proposal, so none 
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.bounded.dominance import Dominance
 from verifier.engines.bounded.pairing import Pairing, without_lone_switches
 from verifier.engines.bounded.prices import multiplies_only_terms, not_positive_by_prices
@@ -24,7 +24,7 @@ from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.solvers.smt.polish import EFFORT, polished
 from verifier.solvers.smt.script import NeedsValues
-from verifier.solvers.smt.solver import GaveUp, Solver, fixing
+from verifier.solvers.smt.solver import Rounds, Solver, fixing
 from verifier.solvers.smt.space import Assignment, Side, Space
 from verifier.solvers.smt.terms import Truth, all_of, difference, negate
 
@@ -40,18 +40,6 @@ def shared_decisions(first: Model, second: Model) -> list[str]:
     return [
         d.name for d in first.decisions if theirs.get(d.name, -1) == key_length(d.binders, first)
     ]
-
-
-@dataclass
-class Rounds:
-    """The rounds left to a search. Unlike seconds, they run out at the same point on every run."""
-
-    rounds: int
-
-    def spend(self) -> None:
-        self.rounds -= 1
-        if self.rounds < 0:
-            raise GaveUp("the refinement took too many rounds")
 
 
 class Refinement:
@@ -128,16 +116,16 @@ class Refinement:
         return script.compare("<=", excess, 0)
 
     def find(
-        self, clock: Clock, patience: Rounds | None = None, wishes: Sequence[Truth] = ()
+        self, budget: Budget, rounds: Rounds | None = None, wishes: Sequence[Truth] = ()
     ) -> Assignment | None:
         """An unmatched solution with its data. After `Inconclusive`, another call goes on."""
         if self._unmatched is False:
             return None
         script = self.space.script
-        proposer = self._proposer or Solver(script, clock, [*self.feasible, self._unmatched])
-        self._proposer, proposer.clock = proposer, clock
-        while proposer.check(wishes, EFFORT if patience else 0):
-            self._matcher = self._matcher or _Matcher(self, clock)
+        proposer = self._proposer or Solver(script, budget, [*self.feasible, self._unmatched])
+        self._proposer, proposer.budget = proposer, budget
+        while proposer.check(wishes, EFFORT if rounds else 0):
+            self._matcher = self._matcher or _Matcher(self, budget)
             proposal = proposer.assignment()
             matched = self._is_dominated(proposal, proposer) or self._matcher.excludes(
                 proposal, proposer
@@ -147,20 +135,20 @@ class Refinement:
                 raise NeedsValues(self.priced)
             if not matched:
                 return proposal
-            if patience:
-                patience.spend()
+            if rounds:
+                rounds.spend()
         if not wishes:
             self._unmatched = False
         return None
 
     def _is_dominated(self, proposal: Assignment, proposer: Solver) -> bool:
         """If so, the proposer is kept from all solutions that have the same slack to spare."""
-        cut = self._dominance.cut(proposal, proposer.clock) if self.is_hard else None
+        cut = self._dominance.cut(proposal, proposer.budget) if self.is_hard else None
         if cut is not None:
             proposer.add([cut])
         return cut is not None
 
-    def polished(self, found: Assignment, clock: Clock) -> Assignment:
+    def polished(self, found: Assignment, budget: Budget) -> Assignment:
         """Another unmatched solution, with data that is as readable as it can be made."""
         script, granted = self.space.script, False
         switches = [name for name, sort in script.sorts.items() if sort == "Bool"]
@@ -170,12 +158,14 @@ class Refinement:
             """Small numbers are easiest to find with the sets and binaries that are known to do."""
             nonlocal granted
             if granted:
-                return self.find(clock.share(0.4), Rounds(_POLISHING_ROUNDS), wishes)
+                return self.find(budget.part(efforts.HALF), Rounds(_POLISHING_ROUNDS), wishes)
             better = None
             with suppress(Inconclusive):
-                better = self.find(clock.share(0.2), Rounds(_FIRST_ROUNDS), [alike, *wishes])
+                better = self.find(
+                    budget.part(efforts.SIDE), Rounds(_FIRST_ROUNDS), [alike, *wishes]
+                )
             if better is None:
-                better = self.find(clock.share(0.3), Rounds(_FIRST_ROUNDS), wishes)
+                better = self.find(budget.part(efforts.SIDE), Rounds(_FIRST_ROUNDS), wishes)
             granted = better is not None
             return better
 
@@ -196,7 +186,7 @@ class _Matcher:
     between the two sets of variables.
     """
 
-    def __init__(self, refinement: Refinement, clock: Clock) -> None:
+    def __init__(self, refinement: Refinement, budget: Budget) -> None:
         script, ours = refinement.space.script, refinement.ours
         self.refinement = refinement
         theirs = self.theirs = refinement.theirs(refinement.kept)
@@ -214,12 +204,12 @@ class _Matcher:
             if pairs and all(script.sorts[b] == script.sorts[a] for b, a in pairs.items()):
                 tie = all_of(script.same(b, a) for b, a in pairs.items())
                 self.ties[tie], self.tied_names[tie] = pairs, name
-        self.solver = Solver(script, clock, [self.formula])
+        self.solver = Solver(script, budget, [self.formula])
 
     def excludes(self, proposal: Assignment, proposer: Solver) -> bool:
         """Whether the proposal has a match. If so, the proposer is kept out of its region."""
         solver = self.solver
-        solver.clock = proposer.clock
+        solver.budget = proposer.budget
         rule = [*self.ties, self.same_amounts] if self.same_amounts else []
         pairing = self._pairing if self.refinement.is_hard and not rule else None
         assumptions = [*self.ties, *rule, *([pairing.formula] if pairing else [])]

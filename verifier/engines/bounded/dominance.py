@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.bounded.prices import multiplies_only_terms, not_positive_by_prices
 from verifier.model import nodes as n
 from verifier.model.domains import domain_of
@@ -61,15 +61,15 @@ class Dominance:
         }
         self._solver: Solver | None = None
 
-    def cut(self, proposal: Assignment, clock: Clock) -> Truth | None:
+    def cut(self, proposal: Assignment, budget: Budget) -> Truth | None:
         """A formula that this solution breaks, and that some solution which is no dearer meets."""
         if not self._flags:
             return None
         if not self._solver:
             moving = {name: (flag,) for name, flag in self._flags.items()}
-            self._solver = Solver(self.script, clock, [negate(self.blocked(moving))], facts=False)
+            self._solver = Solver(self.script, budget, [negate(self.blocked(moving))], facts=False)
         solver, stays = self._solver, {name: negate(f) for name, f in self._flags.items()}
-        solver.clock = clock
+        solver.budget = budget
         given = (name for name in self.script.sorts if not name.startswith("|b."))
         with solver.holding(fixing(self.script, given, proposal), stays.values()):
             if not solver.check():

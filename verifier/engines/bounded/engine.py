@@ -25,5 +25,5 @@ class BoundedProof:
 
     def advance(self, turn: Turn) -> None:
         self.outcome = self.sweep.run(
-            lambda space: self.question.on_space(space, turn), turn.clock, self.progress
+            lambda space: self.question.on_space(space, turn), turn.budget, self.progress
         )

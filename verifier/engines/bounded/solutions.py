@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator, Undefined
 from verifier.kernel.replay import broken_rows
 from verifier.model.findings import Inconclusive, Witness
@@ -20,13 +20,13 @@ from verifier.solvers.smt.terms import Poly, all_of, any_of, negate
 NOTHING_IS_FEASIBLE = Declaration("claim", "nothing is feasible", (), FALSE)
 
 
-def example(side: Side, solver: Solver, polishing: Clock | None) -> tuple[Data, Data]:
-    """After a successful check: data and a solution, made readable if there is a clock for that."""
+def example(side: Side, solver: Solver, polishing: Budget | None) -> tuple[Data, Data]:
+    """After a successful check: data and a solution, made readable if `polishing` is given."""
     found: Assignment = solver.assignment()
     if polishing:
         values = (value for name in side.variables for value in side.tables[name].values())
         decisions = [value for value in values if isinstance(value, Poly) and value.has_terms]
-        solver.clock = polishing
+        solver.budget = polishing
         found = polished(side.space, wishing(solver), found, decisions)
     data = side.space.data(found)
     return data, side.solution(found, data)
@@ -49,8 +49,8 @@ def refute(
     space: Space,
     model: Model,
     claims: Sequence[Declaration],
-    clock: Clock,
-    polishing: Clock | None = None,
+    budget: Budget,
+    polishing: Budget | None = None,
 ) -> Witness | None:
     """A feasible solution on which one of the claims is false.
 
@@ -61,17 +61,17 @@ def refute(
     valueless = negate(all_of(map(side.has_value, claims)))
     feasible = side.feasible()
     if violated is not False:
-        solver = Solver(space.script, clock, [*feasible, violated])
+        solver = Solver(space.script, budget, [*feasible, violated])
         if decide(side, solver, claims[0] if len(claims) == 1 else None):
             return claim_witness(model, claims, *example(side, solver, polishing))
-    if valueless is not False and Solver(space.script, clock, [*feasible, valueless]).check():
+    if valueless is not False and Solver(space.script, budget, [*feasible, valueless]).check():
         space.left_out = True
     return None
 
 
 def with_positive_solution(
-    space: Space, model: Model, claim: Declaration, clock: Clock
+    space: Space, model: Model, claim: Declaration, budget: Budget
 ) -> Witness | None:
     """As `refute`, but on data in which no size or amount is 0."""
     space.script.assume(0 not in space.shape.sizes.values() and positive(space))
-    return refute(space, model, [claim], clock, polishing=clock)
+    return refute(space, model, [claim], budget, polishing=budget)

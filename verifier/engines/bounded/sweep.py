@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.outcome import Outcome
 from verifier.engines.sampling.sample import Sampler
@@ -25,9 +25,9 @@ _LEFT_OUT = "some valid data leaves a statement without a value, and is not cove
 _EXISTENCE_EFFORT = 200_000
 
 
-def sweep(models: Sequence[Model], options: Options, clock: Clock, attempt: Attempt) -> Outcome:
+def sweep(models: Sequence[Model], options: Options, budget: Budget, attempt: Attempt) -> Outcome:
     """The smallest witness that `attempt` finds within the options."""
-    return Sweep(Coverage(models, options)).run(attempt, clock)
+    return Sweep(Coverage(models, options)).run(attempt, budget)
 
 
 class ShapeSearch:
@@ -42,7 +42,7 @@ class ShapeSearch:
         self.pinned, self.samples, self.left_out = set(pinned), 0, False
         self._open: Space | None = None
 
-    def search(self, shape: Shape, attempt: Attempt, clock: Clock, draws: int) -> Witness | bool:
+    def search(self, shape: Shape, attempt: Attempt, budget: Budget, draws: int) -> Witness | bool:
         """A replayed witness, or else whether the shape has any data.
 
         After a time-out, the same shape gets the same `Space`, so that `attempt` can go on.
@@ -50,16 +50,16 @@ class ShapeSearch:
         while True:
             try:
                 if self.pinned:
-                    return self._sampled(shape, attempt, clock, draws)
+                    return self._sampled(shape, attempt, budget, draws)
                 if not self._open or self._open.shape != shape:
                     self._open = Space(self.models, shape)
-                return self._on_space(self._open, attempt, clock)
+                return self._on_space(self._open, attempt, budget)
             except NeedsValues as need:
                 if (wanted := self._with_their_inputs(need.names)) <= self.pinned:
                     raise
                 self.pinned |= wanted
 
-    def _on_space(self, space: Space, attempt: Attempt, clock: Clock) -> Witness | bool:
+    def _on_space(self, space: Space, attempt: Attempt, budget: Budget) -> Witness | bool:
         script = space.script
         if False in script.validity():
             return False
@@ -68,9 +68,9 @@ class ShapeSearch:
             return replace(witness, sizes=space.shape.sizes)
         if script.needs and not self.left_out:
             unmet = negate(all_of(need.truth for need in script.needs))
-            self.left_out = Solver(script, clock, [*script.validity(), unmet], facts=False).check()
+            self.left_out = Solver(script, budget, [*script.validity(), unmet], facts=False).check()
         self.left_out = self.left_out or space.left_out
-        return _has_data(space, clock)
+        return _has_data(space, budget)
 
     def _with_their_inputs(self, names: set[str]) -> set[str]:
         wanted = set(names)
@@ -79,17 +79,19 @@ class ShapeSearch:
                 wanted |= model.reach(declaration, QUANTITIES)
         return wanted & {d.name for model in self.models for d in model.inputs}
 
-    def _sampled(self, shape: Shape, attempt: Attempt, clock: Clock, draws: int) -> Witness | bool:
+    def _sampled(
+        self, shape: Shape, attempt: Attempt, budget: Budget, draws: int
+    ) -> Witness | bool:
         generator = random.Random(f"{self.sampler.coverage.options.seed} {shape}")
         seen, has_data = [], False
         for count in range(draws):
-            clock.left()
+            budget.check()
             choose = generator.randrange if count else lambda _: 0
-            if (data := self.sampler.draw_for(shape, choose, clock)) is None:
+            if (data := self.sampler.draw_for(shape, choose, budget)) is None:
                 continue
             if (values := {name: data[name] for name in sorted(self.pinned)}) not in seen:
                 seen.append(values)
-                found = self._on_space(Space(self.models, shape, values), attempt, clock)
+                found = self._on_space(Space(self.models, shape, values), attempt, budget)
                 if isinstance(found, Witness):
                     return found
                 has_data = has_data or found
@@ -97,12 +99,12 @@ class ShapeSearch:
         return has_data
 
 
-def _has_data(space: Space, clock: Clock) -> bool:
+def _has_data(space: Space, budget: Budget) -> bool:
     """Where z3 cannot tell, there may be some."""
     if not space.script.facts:
         return True
     try:
-        return facts_can_hold(space.script, clock, _EXISTENCE_EFFORT)
+        return facts_can_hold(space.script, budget, _EXISTENCE_EFFORT)
     except (GaveUp, NeedsValues):
         return True
 
@@ -129,7 +131,7 @@ class Sweep:
         return not self._step or self._step.finished >= top - 1
 
     def run(
-        self, attempt: Attempt, clock: Clock, progress: Callable[[Outcome], None] | None = None
+        self, attempt: Attempt, budget: Budget, progress: Callable[[Outcome], None] | None = None
     ) -> Outcome:
         """`progress` gets the outcome so far whenever a level is finished."""
         draws = max(3, self.coverage.options.samples // 16)
@@ -137,8 +139,8 @@ class Sweep:
             if not self._obstacle():
                 self._proved = step.finished
             try:
-                clock.left()
-                found = self.shapes.search(step.shape, attempt, clock, draws)
+                budget.check()
+                found = self.shapes.search(step.shape, attempt, budget, draws)
             except (Inconclusive, OverflowError) as error:
                 return self._unfinished(step, str(error))
             if isinstance(found, Witness):

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.outcome import Outcome
 from verifier.engines.question import Question, Turn
 from verifier.engines.sampling.sample import Instance, Sampler
@@ -13,8 +14,6 @@ from verifier.kernel.replay import replay
 from verifier.model.findings import Inconclusive, Witness
 from verifier.model.values import Data
 
-SHRINKING_SECONDS = 3.0
-
 
 class Tester:
     """Puts the question to single instances. `witness` is that of the last one that failed."""
@@ -23,12 +22,12 @@ class Tester:
         self.question = question
         self.witness: Witness | None = None
 
-    def verdict(self, data: Data, clock: Clock) -> bool | None:
+    def verdict(self, data: Data, budget: Budget) -> bool | None:
         """Whether the instance fails. None if it tells nothing, as when solvers disagree on it."""
         try:
-            found = self.question.on_instance(data, clock)
+            found = self.question.on_instance(data, budget)
         except Inconclusive:
-            clock.left()
+            budget.check()
             return None
         if not isinstance(found, Witness):
             return False if found else None
@@ -36,8 +35,8 @@ class Tester:
         self.witness = found
         return True
 
-    def fails(self, data: Data, clock: Clock) -> bool:
-        return bool(self.verdict(data, clock))
+    def fails(self, data: Data, budget: Budget) -> bool:
+        return bool(self.verdict(data, budget))
 
     def witness_of(self, failing: Instance) -> Witness:
         assert self.witness is not None
@@ -53,19 +52,19 @@ class Sampling:
         self._trials = Trials(sampler, own_files=True)
 
     def advance(self, turn: Turn) -> None:
-        trials, fails = self._trials, partial(self.tester.verdict, clock=turn.clock)
+        trials, fails = self._trials, partial(self.tester.verdict, budget=turn.budget)
         try:
-            if turn.patience is None:
-                failing = trials.run(fails, turn.clock)
-            elif not (failing := trials.glance(fails, turn.clock, turn.patience.rounds)):
+            if turn.rounds is None:
+                failing = trials.run(fails, turn.budget)
+            elif not (failing := trials.glance(fails, turn.budget, turn.rounds.left)):
                 raise Inconclusive("sampling had only a short turn")
         except Inconclusive as error:
             self.outcome = Outcome(samples=trials.count, stopped=str(error))
             return
         if failing and turn.polish:
-            clock = self.question.clock.share(0.5).effort(3 * SHRINKING_SECONDS)
+            budget = self.question.budget.part(efforts.SHRINKING)
             shrinker = Shrinker(self.sampler, failing, self.tester.fails, rarity=trials.count)
-            failing = shrinker.shrink(clock)
+            failing = shrinker.shrink(budget)
         if failing:
             self.outcome = Outcome(self.tester.witness_of(failing))
         else:

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, Verbosity, assume, configuration, giv
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.model.findings import Inconclusive
 
@@ -18,10 +18,10 @@ def _below(count: int) -> st.SearchStrategy[int]:
     return st.integers(0, count - 1)
 
 
-def strategy(sampler: Sampler, clock: Clock) -> st.SearchStrategy[Instance]:
+def strategy(sampler: Sampler, budget: Budget) -> st.SearchStrategy[Instance]:
     @st.composite
     def instances(draw: st.DrawFn) -> Instance:
-        drawn = sampler.draw(lambda count: draw(_below(count)), clock)
+        drawn = sampler.draw(lambda count: draw(_below(count)), budget)
         assume(drawn is not None)
         assert drawn is not None
         return drawn
@@ -42,7 +42,7 @@ class _Stop(BaseException):
 
 
 def first_failing(
-    sampler: Sampler, fails: Callable[[Instance], bool], draws: int, clock: Clock
+    sampler: Sampler, fails: Callable[[Instance], bool], draws: int, budget: Budget
 ) -> Instance | None:
     failing: list[Instance] = []
     stopped: list[Inconclusive] = []
@@ -61,8 +61,8 @@ def first_failing(
     @given(st.data())
     def passes(source: st.DataObject) -> None:
         try:
-            clock.left()
-            drawn = sampler.draw(lambda count: source.draw(_below(count)), clock)
+            budget.check()
+            drawn = sampler.draw(lambda count: source.draw(_below(count)), budget)
             if drawn and fails(drawn):
                 failing.append(drawn)
         except Inconclusive as error:
@@ -74,7 +74,7 @@ def first_failing(
         passes()
     except (_Stop, Unsatisfiable):
         pass
-    except Flaky:  # a draw that the clock cuts short looks inconsistent to Hypothesis
+    except Flaky:  # a draw that the budget cuts short looks inconsistent to Hypothesis
         if not stopped:
             raise
     if stopped:

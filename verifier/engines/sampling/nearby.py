@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.members import without_member
 from verifier.kernel.admit import admit, inputs_in_order, restricted
 from verifier.kernel.evaluate import Evaluator
@@ -35,13 +35,13 @@ class Near:
         return f"on the instance with {listed(self.changes)}" if self.changes else "on the instance"
 
 
-def nearby(model: Model, data: Data, seed: int, clock: Clock) -> Iterator[Near]:
+def nearby(model: Model, data: Data, seed: int, budget: Budget) -> Iterator[Near]:
     """Different instances that the model admits. Numbers keep their signs, and stay whole."""
     generator, seen = random.Random(seed), {repr(data)}
     sizes = _sizes(model, data)
     large = sum(map(len, data.values())) > _MANY_VALUES
     for draw in range(_DRAWS):
-        if not clock.remaining:
+        if not budget.remaining:
             return
         near, cuts, alters = Near(data), large or draw % 3 != 1, draw % 3 != 0
         try:

@@ -13,7 +13,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, islice, product
 
-from verifier.effort.clock import Clock
+from verifier.effort import meter
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.numbers import Choose, Pattern, Style, draw_number, pick
 from verifier.engines.scope.constants import constants_of
 from verifier.engines.scope.coverage import Coverage
@@ -76,23 +77,25 @@ class Sampler:
         constants = constants_of(d for model in self.models for d in model.declarations)
         return [10, *(math.ceil(value / 4) for value in constants if value > 9)]
 
-    def draw(self, choose: Choose, clock: Clock, spread: int = 0) -> Instance | None:
+    def draw(self, choose: Choose, budget: Budget, spread: int = 0) -> Instance | None:
         """An instance of all the models. If a shape gives none, one of the next few is taken."""
         shapes = self.shapes
         ends = list(accumulate(map(_weight, shapes)))
         first = bisect(ends, pick(choose, ends[-1])) if shapes else 0
         for position in range(first, first + min(len(shapes), _NEXT_SHAPES)):
             shape = shapes[position % len(shapes)]
-            if (data := self.draw_for(shape, choose, clock, spread)) is not None:
+            if (data := self.draw_for(shape, choose, budget, spread)) is not None:
                 return Instance(shape, data)
         return None
 
-    def draw_for(self, shape: Shape, choose: Choose, clock: Clock, spread: int = 0) -> Data | None:
-        return self._valid(shape, self._filled(shape, choose, spread, {}), clock)
+    def draw_for(
+        self, shape: Shape, choose: Choose, budget: Budget, spread: int = 0
+    ) -> Data | None:
+        return self._valid(shape, self._filled(shape, choose, spread, {}), budget)
 
-    def cut(self, data: Data, shape: Shape, clock: Clock) -> Data | None:
+    def cut(self, data: Data, shape: Shape, budget: Budget) -> Data | None:
         """What is left of an instance at a smaller shape."""
-        return self._valid(shape, self._filled(shape, lambda _: 0, 0, data), clock)
+        return self._valid(shape, self._filled(shape, lambda _: 0, 0, data), budget)
 
     def _filled(self, shape: Shape, choose: Choose, spread: int, kept: Data) -> Data:
         mood = choose(8)
@@ -109,6 +112,7 @@ class Sampler:
                         table.update((key, draw.value(keys[key], old.get(key))) for key in missing)
         except InputError:
             pass  # z3 settles what could not be drawn
+        meter.charge(meter.DRAW + sum(map(len, data.values())) * meter.DRAWN_ENTRY)
         return data
 
     def _style(
@@ -141,20 +145,20 @@ class Sampler:
         span = spans[-1 if pattern == "top" else choose(4)] * spread
         return Style(span, unit, mood == _SIGNED, pattern, pick(choose, span))
 
-    def _valid(self, shape: Shape, data: Data, clock: Clock) -> Data | None:
+    def _valid(self, shape: Shape, data: Data, budget: Budget) -> Data | None:
         if is_instance(data, *self.models):
             return data
         if (mirrored := _mirrored(data)) != data and is_instance(mirrored, *self.models):
             return mirrored
         if (text := repr((shape, data))) not in self._settled:
-            self._settled[text] = self._mended(shape, data, clock)
+            self._settled[text] = self._mended(shape, data, budget)
         return self._settled[text]
 
-    def _mended(self, shape: Shape, data: Data, clock: Clock) -> Data | None:
+    def _mended(self, shape: Shape, data: Data, budget: Budget) -> Data | None:
         try:
-            if not (solver := self._mender(shape, clock)):
+            if not (solver := self._mender(shape, budget)):
                 return None
-            space, solver.clock = self._spaces[repr(shape)], clock
+            space, solver.budget = self._spaces[repr(shape)], budget
             wishes = _wishes(space, data)
             while not solver.check([wish[0] for wish in wishes], _MENDING_EFFORT):
                 blamed = solver.core([wish[0] for wish in wishes])[-1]
@@ -165,12 +169,12 @@ class Sampler:
             return None
         return mended if is_instance(mended, *self.models) else None
 
-    def _mender(self, shape: Shape, clock: Clock) -> Solver | None:
+    def _mender(self, shape: Shape, budget: Budget) -> Solver | None:
         """None if z3 finds no data of this shape."""
         if (name := repr(shape)) not in self._menders:
             try:
                 self._spaces[name] = Space(self.models, shape)
-                solver = Solver(self._spaces[name].script, clock)
+                solver = Solver(self._spaces[name].script, budget)
                 self._menders[name] = solver if solver.check((), _MENDING_EFFORT) else None
             except (NeedsValues, GaveUp):
                 self._menders[name] = None

@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.members import without_member
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.kernel.admit import is_instance, restricted_to_all
@@ -15,10 +16,9 @@ from verifier.model.findings import Inconclusive
 from verifier.model.values import Data, Key, Members, Number, Value, is_number, is_whole, tidy
 from verifier.solvers.smt.space import Shape
 
-Fails = Callable[[Data, Clock], bool]
-Search = Callable[[Shape, Clock], Data | None]  # failing data of that shape, by other means
+Fails = Callable[[Data, Budget], bool]
+Search = Callable[[Shape, Budget], Data | None]  # failing data of that shape, by other means
 _FRESH_SAMPLES = 60  # at a smaller shape, where cutting the instance down does not do
-_SHARE_OF_ONE_SHAPE = 0.25
 
 
 def is_plain(data: Data) -> bool:
@@ -30,7 +30,7 @@ def is_plain(data: Data) -> bool:
 class Shrinker:
     """`best` always fails, and is the last instance for which `fails` or `search` said so.
 
-    Each step stops when its clock runs out, so `best` is small but need not be the smallest.
+    Each step stops when its budget runs out, so `best` is small but need not be the smallest.
     `rarity` is the number of samples that passed before this one. A common fault needs fewer tries
     at a smaller shape.
     """
@@ -42,12 +42,12 @@ class Shrinker:
         self.sampler, self.best, self.fails = sampler, failing, fails
         self._passed: set[str] = set()
 
-    def shrink(self, clock: Clock, search: Search | None = None) -> Instance:
-        self.lower_sizes(clock.share(0.6), search)
-        self.simplify_values(clock)
+    def shrink(self, budget: Budget, search: Search | None = None) -> Instance:
+        self.lower_sizes(budget.part(efforts.HALF), search)
+        self.simplify_values(budget)
         return self.best
 
-    def lower_sizes(self, clock: Clock, search: Search | None = None) -> None:
+    def lower_sizes(self, budget: Budget, search: Search | None = None) -> None:
         """By bisection. One size may hold another up, so all are tried again after a change."""
         least = {size.name: size.values[0] for size in self.sampler.coverage.sizes}
         before = None
@@ -55,21 +55,21 @@ class Shrinker:
             before = self.best.shape
             for name in sorted(before.sizes, key=lambda name: -self.best.shape.sizes[name]):
                 low = least[name]
-                while clock.remaining and low < (now := math.floor(self.best.shape.sizes[name])):
+                while budget.remaining and low < (now := math.floor(self.best.shape.sizes[name])):
                     middle = (low + now) // 2
                     smaller = _lowered(self.best.shape, name, now - middle)
-                    if not self._fails_at(smaller, clock.share(_SHARE_OF_ONE_SHAPE), search):
+                    if not self._fails_at(smaller, budget.part(efforts.SIDE), search):
                         low = middle + 1
                 with suppress(Inconclusive):
                     if self.best.shape.sizes[name] > least[name]:
-                        self._drop_a_member(name, clock.share(_SHARE_OF_ONE_SHAPE))
+                        self._drop_a_member(name, budget.part(efforts.SIDE))
             together = self.best.shape
             for name in (name for name, size in together.sizes.items() if size > least[name]):
                 together = _lowered(together, name, 1)
             if together != self.best.shape:
-                self._fails_at(together, clock.share(_SHARE_OF_ONE_SHAPE), search)
+                self._fails_at(together, budget.part(efforts.SIDE), search)
 
-    def _drop_a_member(self, name: str, clock: Clock) -> None:
+    def _drop_a_member(self, name: str, budget: Budget) -> None:
         """The last member may be the one that matters, so each of the others is tried."""
         shape, data, sampler = self.best.shape, self.best.data, self.sampler
         smaller = _lowered(shape, name, 1)
@@ -81,49 +81,49 @@ class Shrinker:
                 smaller, rest = replace(smaller, members=shape.members | {name: others}), data
             else:
                 rest = without_member(sampler.models, data, name, position + 1)
-            if self._takes(smaller, sampler.cut(rest, smaller, clock), clock):
+            if self._takes(smaller, sampler.cut(rest, smaller, budget), budget):
                 return
 
-    def _fails_at(self, shape: Shape, clock: Clock, search: Search | None) -> bool:
+    def _fails_at(self, shape: Shape, budget: Budget, search: Search | None) -> bool:
         if repr(shape) in self._passed or not self.sampler.coverage.allows(shape):
             return False
         self._passed.add(repr(shape))
         with suppress(Inconclusive):
-            if self._takes(shape, self.sampler.cut(self.best.data, shape, clock), clock):
+            if self._takes(shape, self.sampler.cut(self.best.data, shape, budget), budget):
                 return True
         if search:
             with suppress(Inconclusive):
-                if (data := search(shape, clock.share(0.5))) is not None:
+                if (data := search(shape, budget.part(efforts.HALF))) is not None:
                     self.best = Instance(shape, data)
                 return data is not None
         generator = random.Random(self.sampler.coverage.options.seed)
         with suppress(Inconclusive):
             for count in range(self._fresh):
-                data = self.sampler.draw_for(shape, generator.randrange, clock, count % 2)
-                if self._takes(shape, data, clock):
+                data = self.sampler.draw_for(shape, generator.randrange, budget, count % 2)
+                if self._takes(shape, data, budget):
                     return True
         return False
 
-    def _takes(self, shape: Shape, data: Data | None, clock: Clock) -> bool:
-        clock.left()
+    def _takes(self, shape: Shape, data: Data | None, budget: Budget) -> bool:
+        budget.check()
         if data is None or (text := repr(data)) in self._passed:
             return False
         if is_instance(data, *self.sampler.models):
             data = restricted_to_all(self.sampler.models, data)  # a smaller set has fewer entries
-            if self.fails(data, clock):
+            if self.fails(data, budget):
                 self.best = Instance(shape, data)
                 return True
         self._passed.add(text)
         return False
 
-    def simplify_values(self, clock: Clock) -> None:
+    def simplify_values(self, budget: Budget) -> None:
         """Whole tables first, since one step then settles many values."""
         shape = self.best.shape
         names = [name for name in self.best.data if name not in shape.sizes]
 
         def takes(changes: Data) -> bool:
             data = {name: table | changes.get(name, {}) for name, table in self.best.data.items()}
-            return data != self.best.data and self._takes(shape, data, clock)
+            return data != self.best.data and self._takes(shape, data, budget)
 
         def simpler(name: str, key: Key) -> list[Value]:
             return _simpler(self.best.data[name].get(key))

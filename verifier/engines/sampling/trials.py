@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.model.findings import Sizes
 from verifier.model.values import Data
@@ -30,25 +30,25 @@ class Trials:
         self._generator = random.Random(self.options.seed)
         self._begun, self._fruitless, self._spread = False, 0, 1
 
-    def glance(self, fails: Fails, clock: Clock, draws: int) -> Instance | None:
+    def glance(self, fails: Fails, budget: Budget, draws: int) -> Instance | None:
         """The first instance that fails, of a few that are drawn without Hypothesis."""
         for _ in range(min(draws, self.options.samples - self.count)):
-            clock.left()
-            drawn = self.sampler.draw(self._generator.randrange, clock)
+            budget.check()
+            drawn = self.sampler.draw(self._generator.randrange, budget)
             if drawn and self._fails(drawn, fails):
                 return drawn
         return None
 
-    def run(self, fails: Fails, clock: Clock) -> Instance | None:
+    def run(self, fails: Fails, budget: Budget) -> Instance | None:
         """The first instance that fails. After `Inconclusive`, another run goes on from there."""
         if not self._begun:
             self._begun = True
-            if failing := self._by_hypothesis(fails, clock):
+            if failing := self._by_hypothesis(fails, budget):
                 return failing
         while self.count < self.options.samples and self._fruitless < _PATIENCE:
-            clock.left()
+            budget.check()
             before = self.count
-            drawn = self.sampler.draw(self._generator.randrange, clock, self._spread)
+            drawn = self.sampler.draw(self._generator.randrange, budget, self._spread)
             if drawn and self._fails(drawn, fails):
                 return drawn
             self._fruitless = 0 if self.count > before else self._fruitless + 1
@@ -67,7 +67,7 @@ class Trials:
                 self.largest[name] = max(math.ceil(size), self.largest.get(name, size))
         return bool(verdict)
 
-    def _by_hypothesis(self, fails: Fails, clock: Clock) -> Instance | None:
+    def _by_hypothesis(self, fails: Fails, budget: Budget) -> Instance | None:
         """Hypothesis favours the simplest values and repeats itself, so it gets three quarters."""
         from verifier.engines.sampling import fuzz  # Hypothesis is slow to load
 
@@ -77,5 +77,5 @@ class Trials:
         if wanted <= 0:
             return None
         return fuzz.first_failing(
-            self.sampler, lambda drawn: self._fails(drawn, fails), wanted - wanted // 4, clock
+            self.sampler, lambda drawn: self._fails(drawn, fails), wanted - wanted // 4, budget
         )

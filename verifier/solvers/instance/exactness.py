@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.replay import infeasibility, objective_value, ray_problem
 from verifier.model.findings import Inconclusive, Solved
 from verifier.model.model import Model
 from verifier.model.values import Data, Number
-from verifier.solvers.milp.backend import Answer, close
+from verifier.solvers.milp.answer import Answer, close
 from verifier.solvers.milp.cone import improving_direction
 from verifier.solvers.milp.ground import Grounder
 from verifier.solvers.milp.vertex import TooManyDigits, fraction_near, require_printable, vertex
@@ -31,24 +31,24 @@ class Instance:
         self._suits_z3 = max(self.matrix.nonzeros, len(self.matrix.lower)) <= _SMALL
         self._direction: Data = {}
 
-    def exact(self, answer: Answer, clock: Clock) -> Solved:
+    def exact(self, answer: Answer, budget: Budget) -> Solved:
         """The answer with an exact solution, or else with a rounded one that is not `exact`.
 
         An unbounded answer needs an exact solution and an exact ray, or it becomes `unknown`.
         """
         if answer.values is None:
             return Solved(answer.status, exact=answer.status == "infeasible")
-        solution = self._solution(answer, answer.values, clock)
+        solution = self._solution(answer, answer.values, budget)
         if answer.status == "unbounded":
-            steps = {} if solution is None else self.direction(clock)
+            steps = {} if solution is None else self.direction(budget)
             if not steps or ray_problem(self.model, self.data, solution or {}, steps):
                 return Solved("unknown", doubt=NO_RAY)
             return Solved("unbounded", None, solution, exact=True, ray=steps)
         shown = self._named(self._rounded(answer.values, 10**7)) if solution is None else solution
         return Solved(answer.status, self._objective(shown), shown, exact=solution is not None)
 
-    def _solution(self, answer: Answer, point: list[float], clock: Clock) -> Data | None:
-        for values in self._guesses(answer, point, clock):
+    def _solution(self, answer: Answer, point: list[float], budget: Budget) -> Data | None:
+        for values in self._guesses(answer, point, budget):
             solution = self._named(values)
             objective = None if answer.objective is None else self._objective(solution)
             with suppress(TooManyDigits):
@@ -58,13 +58,15 @@ class Instance:
         if not self._suits_z3 or answer.status == "unbounded" or not answer.solvers:
             return None
         with suppress(Inconclusive):
-            clock.left()
+            budget.check()
             side, near = self._side(), self._named(self._rounded(point, 1))
             start = {v: near[name][key] for name in near for key, v in side.variables[name].items()}
-            return self._settled(side, start, clock)
+            return self._settled(side, start, budget)
         return None
 
-    def _guesses(self, answer: Answer, point: list[float], clock: Clock) -> Iterator[list[Number]]:
+    def _guesses(
+        self, answer: Answer, point: list[float], budget: Budget
+    ) -> Iterator[list[Number]]:
         """Exact values that the point may stand for, the likeliest first."""
         if not answer.solvers:
             yield self._at_bounds(point)
@@ -79,7 +81,9 @@ class Instance:
         grounder = self._grounder
         bounds = zip(grounder.lower, grounder.upper, strict=True)
         try:
-            yield vertex(grounder.exact_rows(self.model), bounds, self.matrix.integer, point, clock)
+            yield vertex(
+                grounder.exact_rows(self.model), bounds, self.matrix.integer, point, budget
+            )
         except TooManyDigits:
             self._suits_z3 = False
         except Inconclusive:
@@ -105,41 +109,41 @@ class Instance:
             for value, whole in zip(point, self.matrix.integer, strict=True)
         ]
 
-    def direction(self, clock: Clock) -> Data:
+    def direction(self, budget: Budget) -> Data:
         """Steps that should make a ray of any solution, or none. They are yet to be replayed."""
         if not self._direction and self.matrix.may_be_unbounded():
             with suppress(Inconclusive):
-                if steps := improving_direction(self._grounder, self.model, clock):
+                if steps := improving_direction(self._grounder, self.model, budget):
                     for name, table in self._named(steps).items():
                         if moves := {key: step for key, step in table.items() if step}:
                             self._direction[name] = moves
         return self._direction
 
-    def proved(self, start: Solved, clock: Clock, effort: int) -> Solved | None:
+    def proved(self, start: Solved, budget: Budget, effort: int) -> Solved | None:
         """z3's result, from a solver's solution on: it is improved until nothing is better."""
         if not self._suits_z3:
             return None
         best = start.solution if start.exact else None
         may_be_unbounded = self.matrix.may_be_unbounded()
         with suppress(Inconclusive):
-            clock.left()
+            budget.check()
             side = self._side()
-            solver = Solver(side.script, clock, side.feasible())
+            solver = Solver(side.script, budget, side.feasible())
             for _ in range(_IMPROVEMENTS):
                 value = None if best is None else self._objective(best)
                 if value is not None:
                     solver.add([side.script.compare("<", side.cost(), self.model.sign * value)])
                 if not solver.check((), effort):
                     return Solved("infeasible" if best is None else "optimal", value, best, True)
-                if may_be_unbounded and (unbounded := self._ray_by_z3(clock)):
+                if may_be_unbounded and (unbounded := self._ray_by_z3(budget)):
                     return unbounded
                 may_be_unbounded = False
-                if (best := self._settled(side, solver.assignment(), clock)) is None:
+                if (best := self._settled(side, solver.assignment(), budget)) is None:
                     break
         return None
 
-    def _ray_by_z3(self, clock: Clock) -> Solved | None:
-        found = ray(Space([self.model], Shape(), self.data), self.model, clock)
+    def _ray_by_z3(self, budget: Budget) -> Solved | None:
+        found = ray(Space([self.model], Shape(), self.data), self.model, budget)
         if not found or not found.ray or found.solution is None:
             return None
         if not self._is_feasible(found.solution):
@@ -148,12 +152,12 @@ class Instance:
             return None
         return Solved("unbounded", None, found.solution, exact=True, ray=found.ray)
 
-    def _settled(self, side: Side, start: Assignment, clock: Clock) -> Data | None:
+    def _settled(self, side: Side, start: Assignment, budget: Budget) -> Data | None:
         """The best exact solution with the discrete values of `start`."""
         script = side.script
         discrete = [name for name, sort in script.sorts.items() if sort != "Real"]
         truths = [*side.feasible(), fixing(script, discrete, start)]
-        found = Solver(script, clock).minimum(truths, Poly.of(side.cost()))
+        found = Solver(script, budget).minimum(truths, Poly.of(side.cost()))
         solution = None if found is None else side.solution(found, self.data)
         return solution if solution is not None and self._is_feasible(solution) else None
 

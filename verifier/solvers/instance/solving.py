@@ -8,26 +8,28 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
+from verifier.effort.efforts import Effort
 from verifier.kernel.admit import restricted
 from verifier.model.findings import Solved
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.solvers.instance.exactness import NO_RAY, Instance
-from verifier.solvers.milp.backend import Answer, SolverName, asked, close, evident, solve_matrix
+from verifier.solvers.milp.answer import Answer, close
+from verifier.solvers.milp.backend import SolverName, asked, evident, solve_matrix
 from verifier.solvers.milp.matrix import Matrix
 from verifier.solvers.milp.tolerances import is_tame, misread_number
 
-# Solver, share of the remaining time, and most seconds. HiGHS is the quicker on hard instances, so
-# CBC gets a short turn first and another only if that was too short.
-_TURNS: tuple[tuple[SolverName, float, float], ...] = (
-    ("CBC", 0.3, 2.0),
-    ("HiGHS", 0.8, math.inf),
-    ("CBC", 0.8, math.inf),
+# HiGHS is the quicker on hard instances, so CBC gets a short turn first, and another only if that
+# was too short.
+_TURNS: tuple[tuple[SolverName, Effort], ...] = (
+    ("CBC", efforts.FIRST_SOLVER),
+    ("HiGHS", efforts.MOST),
+    ("CBC", efforts.MOST),
 )
-_EFFORT, _BRIEF_EFFORT = 3_000_000, 300_000  # unlike seconds, these run out alike on every run
+_EFFORT, _BRIEF_EFFORT = 3_000_000, 300_000  # z3's resource units
 _TINY = 1000  # nonzeros up to which z3 is worth asking where both solvers got nowhere
-_PATIENCE = 5.0  # seconds that someone who has the optimum will wait for each further step
 
 
 def agree(first: Answer | Solved, second: Answer | Solved) -> bool:
@@ -38,7 +40,7 @@ def agree(first: Answer | Solved, second: Answer | Solved) -> bool:
 
 
 def solve_instance(
-    model: Model, data: Data, clock: Clock, so_far: Callable[[Solved], None] | None = None
+    model: Model, data: Data, budget: Budget, so_far: Callable[[Solved], None] | None = None
 ) -> Solved:
     """The best that can be said in the time. `solvers` are those that stand behind the status.
 
@@ -48,29 +50,29 @@ def solve_instance(
     instance = Instance(model, restricted(model, data))
     matrix, best = instance.matrix, Solved("unknown")
     if plain := evident(matrix):
-        if (best := instance.exact(plain, clock.share(0.5))).exact:
+        if (best := instance.exact(plain, budget.part(efforts.HALF))).exact:
             return best
     answers: dict[str, Answer] = {}
-    for name, share, most in () if plain else _TURNS:
+    for name, effort in () if plain else _TURNS:
         if name in answers and answers[name].final:
             continue
         stalled = bool(answers) and not any(answer.final for answer in answers.values())
-        if name == "HiGHS" and stalled and (unbounded := _by_its_ray(instance, clock)).ray:
+        if name == "HiGHS" and stalled and (unbounded := _by_its_ray(instance, budget)).ray:
             return unbounded
-        answer = answers[name] = asked(matrix, name, min(clock.share(share).seconds, most))
+        answer = answers[name] = asked(matrix, name, budget.part(effort))
         if not agree(answer, best) or not (best.exact or so_far):
             hurried = bool(so_far) and answer.status != "unbounded"
-            solved = instance.exact(answer, _step(clock, hurried))
+            solved = instance.exact(answer, _step(budget, hurried))
             best = min(best, solved, key=lambda each: _rank(each, model.sign))
         if best.ray:
             return replace(best, solvers=_backers(best, answers))
         if so_far and best.solution is not None:
             so_far(_standing(best, answers, matrix))
             if best.status == "optimal":
-                clock = Clock(min(clock.share(1).seconds, max(_PATIENCE, clock.used)))
+                budget = budget.part(efforts.SECOND_OPINION)
     result = _standing(best, answers, matrix)
     # Solvers overlook a ray whose gain is below their tolerances.
-    if not (tame := is_tame(matrix)) and (unbounded := _by_its_ray(instance, clock)).ray:
+    if not (tame := is_tame(matrix)) and (unbounded := _by_its_ray(instance, budget)).ray:
         return unbounded
     confirmed = len(result.solvers) >= 2 and result.final and result.exact and tame
     if confirmed and so_far:
@@ -78,26 +80,25 @@ def solve_instance(
     if matrix.nonzeros > _TINY and not any(answer.final for answer in answers.values()):
         return result
     brief = bool(so_far) or (confirmed and _has_whole_objective(matrix))
-    effort = _BRIEF_EFFORT if brief else _EFFORT
-    if proof := instance.proved(best, _step(clock, bool(so_far)), effort):
+    resources = _BRIEF_EFFORT if brief else _EFFORT
+    if proof := instance.proved(best, _step(budget, bool(so_far)), resources):
         return replace(proof, solvers=(*_backers(proof, answers), "z3"))
     return result
 
 
-def _by_its_ray(instance: Instance, clock: Clock) -> Solved:
+def _by_its_ray(instance: Instance, budget: Budget) -> Solved:
     """On a large instance, a ray and any solution are found long before a solver gives up."""
-    if not instance.direction(clock.share(0.25)):
+    if not instance.direction(budget.part(efforts.SIDE)):
         return Solved("unknown")
-    point = solve_matrix(replace(instance.matrix, costs={}), "HiGHS", clock.share(0.5).seconds)
+    point = solve_matrix(replace(instance.matrix, costs={}), "HiGHS", budget.part(efforts.HALF))
     if point.values is None:
         return Solved("unknown")
     answer = replace(point, status="unbounded", objective=None)
-    return replace(instance.exact(answer, clock.share(0.5)), solvers=answer.solvers)
+    return replace(instance.exact(answer, budget.part(efforts.HALF)), solvers=answer.solvers)
 
 
-def _step(clock: Clock, hurried: bool) -> Clock:
-    half = clock.share(0.5)
-    return Clock(min(half.seconds, max(_PATIENCE, clock.used))) if hurried else half
+def _step(budget: Budget, hurried: bool) -> Budget:
+    return budget.part(efforts.SECOND_OPINION if hurried else efforts.HALF)
 
 
 def _has_whole_objective(matrix: Matrix) -> bool:

@@ -6,13 +6,16 @@ No other module solves with them.
 import logging
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from verifier.model.findings import Inconclusive, Status
-from verifier.model.values import INFINITY, Number
+from verifier.effort import meter
+from verifier.effort.budget import Budget
+from verifier.model.findings import Inconclusive
+from verifier.model.values import INFINITY
+from verifier.solvers.milp.answer import Answer, answer_at
 from verifier.solvers.milp.indicators import by_cases
 from verifier.solvers.milp.matrix import SOLVER_INFINITY, Ints, Matrix
 from verifier.solvers.milp.tolerances import misread_number
@@ -20,6 +23,8 @@ from verifier.solvers.milp.tolerances import misread_number
 SolverName = Literal["CBC", "HiGHS"]
 SOLVERS: tuple[SolverName, ...] = ("HiGHS", "CBC")
 _SMALL = 300  # columns up to which a solver's preparations cost more than they save
+_ITERATIONS_OF_A_STEP = 20
+_CBC_NET = 0.003  # seconds for a unit of work: three times what it should take
 _HIGHS_OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -41,38 +46,9 @@ _HIGHS_OPTIONS_IF_SMALL = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Answer:
-    """A result in floating point. An unbounded model comes with a feasible point.
-
-    `solvers` are those that gave it. There are none where it follows from the numbers alone.
-    """
-
-    status: Status
-    objective: float | None = None
-    values: list[float] | None = None
-    solvers: tuple[str, ...] = ()
-
-    @property
-    def final(self) -> bool:
-        return self.status not in ("feasible", "unknown")
-
-
-def close(a: Number | None, b: Number | None) -> bool:
-    """Equal within what floating-point solvers can tell apart."""
-    if a is None or b is None:
-        return a is b
-    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-6)
-
-
-def answer_at(status: Status, matrix: Matrix, point: list[float]) -> Answer:
-    objective = matrix.offset + sum(cost * point[at] for at, cost in matrix.costs.items())
-    return Answer(status, objective, point)
-
-
-def solve_matrix(matrix: Matrix, solver: SolverName, seconds: float) -> Answer:
+def solve_matrix(matrix: Matrix, solver: SolverName, budget: Budget) -> Answer:
     """The solver is not called, and not named, where the answer is evident."""
-    return evident(matrix) or asked(matrix, solver, seconds)
+    return evident(matrix) or asked(matrix, solver, budget)
 
 
 def evident(matrix: Matrix) -> Answer | None:
@@ -101,18 +77,19 @@ def _is_empty(low: float, high: float) -> bool:
     return low > high or low == INFINITY or high == -INFINITY
 
 
-def asked(matrix: Matrix, solver: SolverName, seconds: float) -> Answer:
+def asked(matrix: Matrix, solver: SolverName, budget: Budget) -> Answer:
     """The solver's answer on a matrix that has no `evident` one."""
     if matrix.indicators:
-        best = by_cases(matrix, lambda case, left: solve_matrix(case, solver, left), seconds)
+        best = by_cases(matrix, lambda case: solve_matrix(case, solver, budget))
         return replace(best, solvers=(solver,))
     optimise = _by_cbc if solver == "CBC" else _by_highs
-    deadline = time.monotonic() + seconds
-    answer = optimise(matrix, deadline)
+    if not budget.remaining:
+        return Answer("unknown", solvers=(solver,))
+    answer = optimise(matrix, budget)
     if answer.status in ("infeasible", "unbounded") and matrix.costs:
         # Solvers say either of the two where the relaxation is unbounded.
         if answer.status == "unbounded" or matrix.may_be_unbounded():
-            point = optimise(replace(matrix, costs={}), deadline)
+            point = optimise(replace(matrix, costs={}), budget)
             if point.values is None:
                 answer = Answer("infeasible" if point.status == "infeasible" else "unknown")
             elif matrix.may_be_unbounded():
@@ -153,13 +130,37 @@ def _loaded(matrix: Matrix) -> Any:
     return None if loaded == highspy.HighsStatus.kError else highs
 
 
-def _run(highs: Any, seconds: float) -> str:
-    """The name of the status."""
-    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-    if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
-        # The first use of HiGHS in a process fixes its number of threads, and it may be the user's.
-        highs.setOptionValue("threads", 0)
-        highs.run()
+def _step_price(nonzeros: int) -> float:
+    return meter.MILP_STEP + nonzeros * meter.MILP_NONZERO
+
+
+def _run(highs: Any, budget: Budget) -> str:
+    """The name of the status.
+
+    The steps of a MILP are the moments at which HiGHS asks whether to stop, and those of an LP are
+    runs of simplex iterations. Neither depends on the clock.
+    """
+    nonzeros = highs.getNumNz()
+    price = _step_price(nonzeros)
+    meter.charge(meter.MILP_CALL + nonzeros * meter.MILP_NONZERO)
+    iterations = min(budget.work_left / price * _ITERATIONS_OF_A_STEP + 1, 2**31 - 1)
+    highs.setOptionValue("simplex_iteration_limit", int(iterations))
+    highs.setOptionValue("time_limit", highs.getRunTime() + budget.seconds_left)
+
+    def step(event: Any) -> None:
+        meter.charge(price)
+        event.interrupt(not budget.work_left)
+
+    highs.cbMipInterrupt.subscribe(step)
+    try:
+        if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
+            # The first use of HiGHS in a process fixes its threads, and it may be the user's.
+            highs.setOptionValue("threads", 0)
+            highs.run()
+    finally:
+        highs.cbMipInterrupt.unsubscribe(step)
+    if (info := highs.getInfo()).mip_node_count < 0:
+        meter.charge(max(info.simplex_iteration_count, 0) * price / _ITERATIONS_OF_A_STEP)
     return str(highs.getModelStatus().name)
 
 
@@ -179,25 +180,25 @@ class Probe:
         for row in rows.tolist():
             self._highs.changeRowBounds(row, self._rows.lower[row], self._rows.upper[row])
 
-    def is_feasible(self, seconds: float) -> bool | None:
+    def is_feasible(self, budget: Budget) -> bool | None:
         verdicts = {"kOptimal": True, "kInfeasible": False, "kUnboundedOrInfeasible": False}
-        return verdicts.get(_run(self._highs, seconds))
+        return verdicts.get(_run(self._highs, budget))
 
-    def blamed(self, seconds: float) -> Ints | None:
+    def blamed(self, budget: Budget) -> Ints | None:
         """The rows that HiGHS adds up to a contradiction, if a linear program has one."""
         self._highs.setOptionValue("presolve", "off")  # which would leave no proof
-        if self.is_feasible(seconds) is not False:
+        if self.is_feasible(budget) is not False:
             return None
         _, exists, ray = self._highs.getDualRay()
         return np.flatnonzero(ray) if exists and np.any(ray) else None
 
 
-def _by_highs(matrix: Matrix, deadline: float) -> Answer:
+def _by_highs(matrix: Matrix, budget: Budget) -> Answer:
     import highspy
 
-    if (highs := _loaded(matrix)) is None or (seconds := deadline - time.monotonic()) <= 0:
+    if (highs := _loaded(matrix)) is None:
         return Answer("unknown")
-    status = _run(highs, seconds)
+    status = _run(highs, budget)
     if status == "kInfeasible":
         return Answer("infeasible")
     if status in ("kUnbounded", "kUnboundedOrInfeasible"):
@@ -207,8 +208,8 @@ def _by_highs(matrix: Matrix, deadline: float) -> Answer:
     return _found(status == "kOptimal", matrix, list(highs.getSolution().col_value))
 
 
-def _by_cbc(matrix: Matrix, deadline: float) -> Answer:
-    if time.monotonic() >= deadline or misread_number(matrix) is not None:  # which can crash it
+def _by_cbc(matrix: Matrix, budget: Budget) -> Answer:
+    if misread_number(matrix) is not None:  # which can crash it
         return Answer("unknown")
     import mip  # loads the solver's library
 
@@ -224,7 +225,7 @@ def _by_cbc(matrix: Matrix, deadline: float) -> Answer:
     ]
     for block in matrix.blocks:
         for used, values, low, high in block.rows():
-            if time.monotonic() >= deadline:
+            if not budget.seconds_left:
                 return Answer("unknown")
             row = [variables[column] for column in used]
             for sense, side in [("=", low)] if low == high else [(">", low), ("<", high)]:
@@ -233,14 +234,28 @@ def _by_cbc(matrix: Matrix, deadline: float) -> Answer:
     if matrix.costs:
         costs = [matrix.sign * cost for cost in matrix.costs.values()]
         model.objective = mip.minimize(mip.LinExpr([variables[c] for c in matrix.costs], costs))
-    status = model.optimize(max_seconds=max(deadline - time.monotonic(), 0.01)).name
-    in_time = time.monotonic() < deadline  # when it is cut short, CBC may still claim a proof
+    status, in_time = _optimised(model, matrix, budget)
     if status in ("OPTIMAL", "FEASIBLE") and variables[0].x is not None:
         point = [float(variable.x) for variable in variables]
         return _found(status == "OPTIMAL" and in_time, matrix, point)
     if in_time and status in ("INFEASIBLE", "INT_INFEASIBLE", "INF_OR_UNBD"):
         return Answer("infeasible")
     return Answer("unbounded" if status == "UNBOUNDED" else "unknown")
+
+
+def _optimised(model: Any, matrix: Matrix, budget: Budget) -> tuple[str, bool]:
+    """CBC's status, and whether it ended in time. When it is cut short, it may still claim a proof.
+
+    It can be limited in nodes, but counts no work before the first, so seconds are a safety net.
+    """
+    meter.charge(meter.CBC_CALL + matrix.nonzeros * meter.CBC_NONZERO)
+    work = budget.work_left
+    nodes = int(min(work / _step_price(matrix.nonzeros) + 1, 2**31 - 1))
+    seconds, started = min(budget.seconds_left, 1 + work * _CBC_NET), time.monotonic()
+    status = model.optimize(max_seconds=max(seconds, 0.01), max_nodes=nodes).name
+    if status in ("FEASIBLE", "NO_SOLUTION_FOUND") and work < math.inf:
+        meter.charge(work)
+    return status, time.monotonic() - started < seconds
 
 
 def _found(optimal: bool, matrix: Matrix, point: list[float]) -> Answer:

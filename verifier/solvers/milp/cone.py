@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.model.model import Model
 from verifier.model.values import INFINITY, Number
 from verifier.solvers.milp.backend import solve_matrix
@@ -16,21 +16,21 @@ from verifier.solvers.milp.matrix import Floats, Matrix
 from verifier.solvers.milp.vertex import require_printable, vertex
 
 
-def improving_direction(grounder: Grounder, model: Model, clock: Clock) -> list[Number] | None:
+def improving_direction(grounder: Grounder, model: Model, budget: Budget) -> list[Number] | None:
     """Whole steps for the columns that should improve the objective without end.
 
     The caller must replay them. None proves nothing.
     """
     if not (cone := _cone(grounder.matrix(model))):
         return None
-    answer = solve_matrix(cone, "HiGHS", clock.left())
+    answer = solve_matrix(cone, "HiGHS", budget)
     if (point := answer.values) is None or (answer.objective or 0) >= 0:
         return None
     lower, upper = (
         [end if math.isinf(end) else int(end) for end in ends] for ends in (cone.lower, cone.upper)
     )
     bounds = zip(lower, upper, strict=True)
-    steps = vertex(_rows(grounder, model), bounds, cone.integer, point, clock)
+    steps = vertex(_rows(grounder, model), bounds, cone.integer, point, budget)
     scale = 1
     for denominator in {Fraction(step).denominator for step in steps}:
         require_printable(scale := math.lcm(scale, denominator))

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from verifier.effort.clock import Clock
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
 from verifier.model.findings import Inconclusive
 from verifier.solvers.milp.backend import Probe, solve_matrix
 from verifier.solvers.milp.matrix import Block, Ints, Matrix
@@ -35,17 +36,17 @@ def part(matrix: Matrix, rows: Ints) -> Matrix:
     )
 
 
-def core(matrix: Matrix, clock: Clock) -> Core:
+def core(matrix: Matrix, budget: Budget) -> Core:
     """The rows of HiGHS's proof for the relaxation if there is one, less those that can go."""
     rows = np.arange(matrix.row_count)
     if (lone := _impossible_row(matrix)) is not None:
         return Core(rows[lone : lone + 1], minimal=True)
     relaxation = replace(matrix, costs={}, integer=[False] * len(matrix.integer))
-    if (proof := Probe(relaxation).blamed(clock.share(0.7).seconds)) is not None:
+    if (proof := Probe(relaxation).blamed(budget.part(efforts.MOST))) is not None:
         rows = proof
-    elif solve_matrix(replace(matrix, costs={}), "HiGHS", clock.left()).status != "infeasible":
+    elif solve_matrix(replace(matrix, costs={}), "HiGHS", budget).status != "infeasible":
         raise Inconclusive("HiGHS found no conflict in time")
-    found = _filtered(part(matrix, rows), clock, len(rows) // 2 if proof is None else 1)
+    found = _filtered(part(matrix, rows), budget, len(rows) // 2 if proof is None else 1)
     return Core(rows[found.rows], found.minimal)
 
 
@@ -58,17 +59,17 @@ def _impossible_row(matrix: Matrix) -> int | None:
     return int(failing.argmax()) if failing.any() else None
 
 
-def _filtered(matrix: Matrix, clock: Clock, step: int) -> Core:
+def _filtered(matrix: Matrix, budget: Budget, step: int) -> Core:
     """Leave out `step` rows at a time, then half as many, while the rest stays infeasible."""
     probe, kept = Probe(matrix), np.ones(matrix.row_count, np.bool_)
     while True:
         step, rows, minimal = max(step, 1), np.flatnonzero(kept), True
         for start in range(0, len(rows), step):
-            if not clock.remaining:
+            if not budget.remaining:
                 return Core(np.flatnonzero(kept), minimal=False)
             chunk = rows[start : start + step]
             probe.lift(chunk)
-            feasible = probe.is_feasible(clock.share(0.25).seconds)
+            feasible = probe.is_feasible(budget.part(efforts.SIDE))
             if feasible is False:
                 kept[chunk] = False
             else:

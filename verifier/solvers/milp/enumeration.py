@@ -5,7 +5,8 @@ Only whole coefficients of modest size are taken, so every sum in a row is exact
 
 import numpy as np
 
-from verifier.solvers.milp.backend import Answer, answer_at
+from verifier.effort import meter
+from verifier.solvers.milp.answer import Answer, answer_at
 from verifier.solvers.milp.indicators import with_big_m
 from verifier.solvers.milp.matrix import Matrix
 
@@ -42,6 +43,7 @@ def enumerated(matrix: Matrix) -> Answer | None:
         if len(sums) * len(values) * (len(rows.lower) + 1) > _CELLS:
             return None
         grown = sums[:, None, :] + values[:, None] * table[at]
+        meter.charge(meter.LOOP + grown.size * meter.ENUMERATED_CELL)
         parents, picks = ((grown >= floors[at]) & (grown <= ceilings[at])).all(axis=2).nonzero()
         if not len(parents):
             return Answer("infeasible")

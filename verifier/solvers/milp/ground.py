@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from verifier.effort import meter
 from verifier.model import limits
 from verifier.model.domains import domain_of
 from verifier.model.findings import refusal
@@ -57,6 +58,7 @@ class Grounder:
         for decision in model.decisions:
             with _blaming(decision):
                 self._add_columns(decision)
+        meter.charge(meter.GROUNDING + len(self.lower) * meter.GROUNDED_ENTRY)
 
     def _add_columns(self, decision: Declaration) -> None:
         compiler, matrix = self.compiler, self.columns
@@ -146,6 +148,9 @@ class Grounder:
                     _blocks(self.compiler, constraint, self.bulk_from) if known is None else known
                 ):
                     matrix.blocks.append(block)
+                    if known is None:
+                        entries = len(block.keys) + len(block.values)
+                        meter.charge(meter.GROUNDING + entries * meter.GROUNDED_ENTRY)
                     rows, nonzeros = rows + len(block.keys), nonzeros + len(block.values)
                     if rows > limits.ROWS or nonzeros > limits.NONZEROS:
                         raise OverflowError(

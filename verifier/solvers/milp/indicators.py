@@ -1,17 +1,13 @@
 """Indicators for solvers that have none: a big-M row where bounds give an M, else two cases."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from verifier.solvers.milp.answer import Answer
 from verifier.solvers.milp.matrix import Floats, Indicator, Matrix, Option, block_of
-
-if TYPE_CHECKING:
-    from verifier.solvers.milp.backend import Answer
 
 _SAFE_M = 1e6  # with a larger one, a solver's tolerances decide the result
 _ROUNDS = 8
@@ -69,18 +65,14 @@ def _end(option: Option, falling: Floats, rising: Floats) -> float:
     return float(option.constant + sum(ends))
 
 
-def by_cases(
-    matrix: Matrix, solve: Callable[[Matrix, float], "Answer"], seconds: float
-) -> "Answer":
-    """Branch and bound on the indicators. `solve` takes a matrix that has none, and seconds."""
-    from verifier.solvers.milp.backend import Answer
-
-    deadline, best, best_cost = time.monotonic() + seconds, Answer("infeasible"), np.inf
+def by_cases(matrix: Matrix, solve: Callable[[Matrix], Answer]) -> Answer:
+    """Branch and bound on the indicators. `solve` takes a matrix that has none."""
+    best, best_cost = Answer("infeasible"), np.inf
     # A big-M row may leak within the solver's tolerances, so all indicators are watched.
     cases = [replace(with_big_m(matrix), indicators=matrix.indicators)]
     while cases:
-        case, left = cases.pop(), deadline - time.monotonic()
-        answer = solve(replace(case, indicators=[]), left) if left > 0 else Answer("unknown")
+        case = cases.pop()
+        answer = solve(replace(case, indicators=[]))
         if answer.status == "infeasible":
             continue
         if answer.values is None:
@@ -99,7 +91,7 @@ def by_cases(
     return best
 
 
-def _cut_short(best: "Answer") -> "Answer":
+def _cut_short(best: Answer) -> Answer:
     return replace(best, status="unknown" if best.values is None else "feasible")
 
 

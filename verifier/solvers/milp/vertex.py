@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.model.findings import Inconclusive
 from verifier.model.values import INFINITY, Number, tidy
 from verifier.solvers.milp.ground import ExactRow
@@ -40,7 +40,7 @@ def vertex(
     bounds: Iterable[tuple[Number, Number]],
     integer: Sequence[bool],
     point: Sequence[float],
-    clock: Clock,
+    budget: Budget,
 ) -> list[Number]:
     """Integer columns keep their values. Raises `Inconclusive` if it takes too long."""
     known: dict[int, Number] = {CONSTANT: 1}
@@ -51,7 +51,7 @@ def vertex(
             known[at] = round(point[at])
     equations = []
     for row in rows:
-        clock.left()
+        budget.check()
         if known.keys() >= row.terms.keys() or not all(s.is_on(point) for s in row.switches):
             continue
         products = [float(factor) * point[at] for at, factor in row.terms.items()]
@@ -60,12 +60,12 @@ def vertex(
             equation = {at: Fraction(v) for at, v in row.terms.items() if at not in known}
             settled = sum(factor * known[at] for at, factor in row.terms.items() if at in known)
             equations.append(equation | {CONSTANT: Fraction(settled - side)})
-    pivots = _eliminated(equations, clock)
+    pivots = _eliminated(equations, budget)
     for at in range(len(point)):
         if at not in known and at not in pivots:
             known[at] = fraction_near(point[at], 10**9)
     for at, equation in reversed(pivots.items()):
-        clock.left()
+        budget.check()
         rest = sum(factor * known[other] for other, factor in equation.items() if other != at)
         known[at] = tidy(-rest / equation[at])
         require_printable(known[at])
@@ -79,7 +79,7 @@ def _touched(level: float, lower: Number, upper: Number, error: float) -> Number
     return end if min(above, below) <= error and abs(end) != INFINITY else None
 
 
-def _eliminated(equations: list[_Equation], clock: Clock) -> dict[int, _Equation]:
+def _eliminated(equations: list[_Equation], budget: Budget) -> dict[int, _Equation]:
     """Gaussian elimination: for each pivot column, an equation without the earlier ones.
 
     The shortest equation and its rarest column go first, which keeps the rest sparse. An equation
@@ -105,7 +105,7 @@ def _eliminated(equations: list[_Equation], clock: Clock) -> dict[int, _Equation
         pivot = min(columns, key=lambda at: len(holders[at]))
         pivots[pivot] = equation
         for holder in list(holders[pivot]):
-            clock.left()
+            budget.check()
             other = equations[holder]
             require_printable(ratio := other[pivot] / equation[pivot])
             other[CONSTANT] -= ratio * equation[CONSTANT]

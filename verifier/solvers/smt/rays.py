@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator
 from verifier.model.domains import domain_of
 from verifier.model.findings import Witness
@@ -20,7 +20,7 @@ from verifier.solvers.smt.terms import Guard, Poly, Truth, all_of, difference, i
 from verifier.solvers.smt.values import amount
 
 
-def ray(space: Space, model: Model, clock: Clock, lively: bool = False) -> Witness | None:
+def ray(space: Space, model: Model, budget: Budget, lively: bool = False) -> Witness | None:
     """A feasible solution and a direction in which no row or bound ever stops it."""
     side, script = Side(space, model), space.script
     free = [d.name for d in model.decisions if not domain_of(d, model).binary]
@@ -49,7 +49,7 @@ def ray(space: Space, model: Model, clock: Clock, lively: bool = False) -> Witne
             for op, bound in domain_of(decision, model).bounds:
                 if not isinstance(side.value(bound, env, guard), float):
                     needs.append(script.compare(op, steps[decision.name][key], 0))
-    if not (solver := Solver(script, clock, needs)).check():
+    if not (solver := Solver(script, budget, needs)).check():
         return None
     solver.add(course.steady(general))
     for constraint in model.without(*general).constraints:

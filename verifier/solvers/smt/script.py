@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from verifier.effort import meter
 from verifier.model import limits
 from verifier.model.findings import Inconclusive
 from verifier.model.values import Atom, Key, show
@@ -116,6 +117,7 @@ class Script:
 
     def step(self, count: int = 1) -> None:
         self._steps += count
+        meter.charge(count * meter.SYMBOLIC_STEP)
         if self._steps > limits.SYMBOLIC_STEPS:
             raise Inconclusive(f"the formula passes the limit of {limits.SYMBOLIC_STEPS:,} steps")
 

@@ -1,33 +1,48 @@
 """z3 behind text. No other module imports it."""
 
+import math
 import re
 import sys
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import z3
 
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort import meter
+from verifier.effort.budget import Budget, OutOfTime
 from verifier.model import limits
 from verifier.model.findings import Inconclusive
 from verifier.model.values import Value, tidy
 from verifier.solvers.smt.script import NeedsValues, Script
 from verifier.solvers.smt.terms import Poly, Prop, Truth, numeral, render, text_of
 
-_NONLINEAR_EFFORT = 300_000  # z3's resource units, which unlike seconds are the same on every run
-_NONLINEAR_SECONDS = 5.0
-_LATE_SECONDS = 0.05
+_NONLINEAR_EFFORT = 300_000  # z3's resource units
+_NONLINEAR_SECONDS = 15.0  # a safety net, since z3 does not count all its work on such terms
+_NO_LIMIT = 2**32 - 1
 _FLAT = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))"  # a character, or brackets at most two deep
 _GUARDED = re.compile(rf"\(ite {_FLAT}*? 0(?:\.0)?\)")
 _context: list[Any] = []
+_counted = [0]  # of the resources that the context has used
 _satisfiable: dict[tuple[Truth, ...], bool] = {}
 
 
 class GaveUp(Inconclusive):
     """z3 spent the effort that it was allowed."""
+
+
+@dataclass
+class Rounds:
+    """The rounds that are left to a loop of searches."""
+
+    left: int
+
+    def spend(self) -> None:
+        self.left -= 1
+        if self.left < 0:
+            raise GaveUp("the refinement took too many rounds")
 
 
 def start_afresh() -> None:
@@ -36,12 +51,12 @@ def start_afresh() -> None:
     _satisfiable.clear()
 
 
-def facts_can_hold(script: Script, clock: Clock, effort: int) -> bool:
+def facts_can_hold(script: Script, budget: Budget, effort: int) -> bool:
     """The searches of one job often have the same facts, and z3 is asked once."""
     whole = (name for name, sort in script.sorts.items() if sort == "Int" and name[:3] == "|d.")
     key = (*script.facts, *map(Prop, whole))
     if key not in _satisfiable:
-        _satisfiable[key] = Solver(script, clock).check((), effort)
+        _satisfiable[key] = Solver(script, budget).check((), effort)
     return _satisfiable[key]
 
 
@@ -49,15 +64,16 @@ class Solver:
     """An incremental solver that knows the declarations of a script and, by default, its facts."""
 
     def __init__(
-        self, script: Script, clock: Clock, truths: Iterable[Truth] = (), facts: bool = True
+        self, script: Script, budget: Budget, truths: Iterable[Truth] = (), facts: bool = True
     ) -> None:
         if not _context:
             z3.set_param("memory_max_size", limits.Z3_MEGABYTES)
             _context.append(z3.Context())
-        self.script, self.clock, self._context = script, clock, _context[0]
+            _counted[0] = 0
+        self.script, self.budget, self._context = script, budget, _context[0]
         self._parser = z3.ParserContext(self._context)
         self._solver = z3.SimpleSolver(ctx=self._context)
-        self._seconds, self._effort = 0.0, 0
+        self._solver.set(ctrl_c=False)
         self._declared = 0
         self._assumed = 0 if facts else sys.maxsize
         self._selectors: dict[Truth, Any] = {}
@@ -70,7 +86,9 @@ class Solver:
     def _parse(self, truths: Iterable[Truth]) -> Any:
         text = f"(assert (and true {' '.join(map(text_of, truths))}))"
         lines, self._declared = self.script.lines[self._declared :], len(self.script.lines)
-        return self._parser.from_string("".join(lines) + text)[0]
+        text = "".join(lines) + text
+        meter.charge(len(text) * meter.Z3_CHARACTER)
+        return self._parser.from_string(text)[0]
 
     def add(self, truths: Iterable[Truth]) -> None:
         wanted = [truth for truth in truths if truth is not True]
@@ -95,26 +113,23 @@ class Solver:
         """Whether all that was added can hold together with `assuming`."""
         self.add(())
         selectors = [self._selector(truth).as_ast() for truth in assuming if truth is not True]
-        seconds, nonlinear = self.clock.left(), self.script.nonlinear
-        if nonlinear:
-            effort, seconds = effort or _NONLINEAR_EFFORT, min(seconds, _NONLINEAR_SECONDS)
-        self._limit(seconds, effort)
-        array, started = (z3.Ast * len(selectors))(*selectors), time.monotonic()
+        if nonlinear := self.script.nonlinear:
+            effort = effort or _NONLINEAR_EFFORT
+        array = (z3.Ast * len(selectors))(*selectors)
         try:
-            answer = z3.Z3_solver_check_assumptions(
-                self._context.ref(), self._solver.solver, len(array), array
-            )
+            with self._metered(self._solver, effort, _NONLINEAR_SECONDS if nonlinear else math.inf):
+                answer = z3.Z3_solver_check_assumptions(
+                    self._context.ref(), self._solver.solver, len(array), array
+                )
         except z3.Z3Exception:
             if z3.Z3_get_estimated_alloc_size() > limits.Z3_MEGABYTES * 2**19:
                 raise MemoryError from None
             raise
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
-        self.clock.left()
+        self.budget.check()
         if nonlinear:
             raise NeedsValues(set(nonlinear))
-        if time.monotonic() - started >= seconds:  # the clock counts effort, and has some left
-            return self.check(assuming, effort)
         if effort:
             raise GaveUp("z3 gave up")
         reason = self._solver.reason_unknown()
@@ -122,11 +137,22 @@ class Solver:
             raise OutOfTime
         raise Inconclusive(f"z3 gave up: {reason}")
 
-    def _limit(self, seconds: float, effort: int) -> None:
-        """Setting limits takes longer than many a check, so those that nearly fit are kept."""
-        if effort != self._effort or not seconds <= self._seconds <= seconds + _LATE_SECONDS:
-            self._seconds, self._effort = seconds, effort
-            self._solver.set(timeout=int(seconds * 1000) + 1, rlimit=effort, ctrl_c=False)
+    @contextmanager
+    def _metered(self, solver: Any, effort: int = 0, seconds: float = math.inf) -> Iterator[None]:
+        """The limits are set on the context, since setting them on a solver changes its course."""
+        self.budget.check()
+        resources = min(self.budget.work_left / meter.Z3_RESOURCE + 2, effort or math.inf)
+        milliseconds = min(self.budget.seconds_left, seconds) * 1000 + 1
+        for name, limit in (("rlimit", resources), ("timeout", milliseconds)):
+            z3.Z3_update_param_value(self._context.ref(), name, str(int(min(limit, _NO_LIMIT))))
+        try:
+            yield
+        finally:
+            for name, limit in (("rlimit", 0), ("timeout", _NO_LIMIT)):
+                z3.Z3_update_param_value(self._context.ref(), name, str(limit))
+        count = max(_resource_count(solver), _counted[0])
+        meter.charge(meter.Z3_CALL + (count - _counted[0]) * meter.Z3_RESOURCE)
+        _counted[0] = count
 
     @contextmanager
     def holding(self, truth: Truth, assumptions: Iterable[Truth]) -> Iterator[None]:
@@ -244,10 +270,21 @@ class Solver:
         bound = self.script.number("|?cost|", False)
         tied = Prop(f"(= {render(bound, False)} {render(cost, False)})")
         optimiser = z3.Optimize(ctx=self._context)
-        optimiser.set(timeout=int(self.clock.left() * 1000) + 1)
         optimiser.add(self._parse([*self.script.facts, *truths, tied]))
         optimiser.minimize(self._constant("|?cost|")[0])
-        return self._read(optimiser.model()) if optimiser.check() == z3.sat else None
+        with self._metered(optimiser):
+            answer = optimiser.check()
+        return self._read(optimiser.model()) if answer == z3.sat else None
+
+
+def _resource_count(solver: Any) -> int:
+    """Of the solver's whole context, or 0 if it does not say."""
+    statistics = solver.statistics()
+    for position in reversed(range(len(statistics))):
+        name, value = statistics[position]
+        if name == "rlimit count":
+            return int(value)
+    return 0
 
 
 def fixing(script: Script, names: Iterable[str], assignment: Mapping[str, Value]) -> Prop:

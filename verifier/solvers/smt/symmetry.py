@@ -37,7 +37,7 @@ def decide(
         if not (breakers := symmetry_breakers(side, goal, query)):
             return solver.check(assuming)
         # A solver of its own simplifies the query. A solution is then found again in the caller's.
-        return Solver(side.script, solver.clock, [*query, *breakers]).check() and solver.check(
+        return Solver(side.script, solver.budget, [*query, *breakers]).check() and solver.check(
             [*assuming, *breakers]
         )
 

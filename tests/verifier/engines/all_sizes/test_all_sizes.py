@@ -10,11 +10,12 @@ from verifier import Options, load
 from verifier.checks.claims.claims import StatedClaims, check_claim
 from verifier.checks.compare.equivalence import check_optimum
 from verifier.checks.redundancy.necessity import check_implied
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.all_sizes.claims import prove_claims
 from verifier.engines.all_sizes.optimum import prove_same_optimum
 from verifier.engines.all_sizes.terms import Unsupported
+from verifier.engines.portfolio import SCHEDULE
 from verifier.model.proof import Proof
 from verifier.model.rewrite import as_claim, renamed
 from verifier.writers.document import check_json
@@ -42,7 +43,7 @@ PAIRS = [
 
 def proof_of(model, claim=None, lemmas=True):
     claims = model.claims if lemmas else []
-    return prove_claims([model], [claim or model.claims[-1]], claims, Clock(600))
+    return prove_claims([model], [claim or model.claims[-1]], claims, Budget(600))
 
 
 @cache
@@ -54,7 +55,7 @@ def known_proof(name, claim):
 @cache
 def pair_proof(name):
     path = GALLERY / f"{name}.mod"
-    return prove_same_optimum(load(path), load(path.with_name("reference.mod")), Clock(600))
+    return prove_same_optimum(load(path), load(path.with_name("reference.mod")), Budget(600))
 
 
 @needs("cvc5")
@@ -170,10 +171,10 @@ ONE_ITEM = BAG + "var k integer >= 0; maximize z: gain * k; s.t. fit: bulk * k <
 def test_decisions_are_mapped_onto_each_other(text, right, wrong):
     reference = mathprog(ONE_ITEM)
     model = mathprog(BAG + text.replace("HOLE", right))
-    assert prove_same_optimum(model, reference, Clock(600)).lines
-    assert check_optimum(model, reference, SMALL, Clock(600)).checks[0].verdict == "holds"
+    assert prove_same_optimum(model, reference, Budget(600)).lines
+    assert check_optimum(model, reference, SMALL, Budget(600)).checks[0].verdict == "holds"
     with pytest.raises(NotProved):
-        prove_same_optimum(mathprog(BAG + text.replace("HOLE", wrong)), reference, Clock(600))
+        prove_same_optimum(mathprog(BAG + text.replace("HOLE", wrong)), reference, Budget(600))
 
 
 @pytest.mark.parametrize(
@@ -182,23 +183,23 @@ def test_decisions_are_mapped_onto_each_other(text, right, wrong):
 def test_a_model_is_itself_under_other_names(path):
     model = load(path)
     other = renamed(model, {d.name: f"{d.name}_2" for d in (*model.decisions, *model.constraints)})
-    proof = prove_same_optimum(other, model, Clock(600))
+    proof = prove_same_optimum(other, model, Budget(600))
     assert not any("follows from" in line for line in proof.lines)
 
 
 def test_a_model_is_itself_whatever_its_constructs_if_it_always_has_a_value():
     text = "param a integer; var X >= 0; minimize z: X; s.t. r: X >= round(a) HOLE;"
     model, other = (mathprog(text.replace("X", x).replace("HOLE", "")) for x in "uv")
-    assert prove_same_optimum(model, other, Clock(600)).lines
+    assert prove_same_optimum(model, other, Budget(600)).lines
     partial = mathprog(text.replace("HOLE", "+ 1 / a"))
     for pair in ((partial, partial), (model, mathprog(text.replace("HOLE", "+ 1")))):
         with pytest.raises((NotProved, Unsupported)):
-            prove_same_optimum(*pair, Clock(600))
+            prove_same_optimum(*pair, Budget(600))
 
 
 def test_a_proof_sets_all_sizes_and_spares_the_wider_search():
     model = mathprog(PICK + "\n# claim c{i in 1..n, j in 1..n: i < j}: x[i] + x[j] <= 1;")
-    (check,) = check_claim(model, model.claims[0], Options(time_limit=600), Clock(600)).checks
+    (check,) = check_claim(model, model.claims[0], Options(time_limit=600), Budget(600)).checks
     assert (check.verdict, check.scope, check.beyond) == ("holds", {"n": 4}, None)
     assert check_json(check)["all_sizes"] is True
     assert check_json(check)["proof"][0] == "c follows from one."
@@ -207,21 +208,21 @@ def test_a_proof_sets_all_sizes_and_spares_the_wider_search():
 def test_a_proved_claim_can_still_be_vacuous():
     model = mathprog(PICK + "\n# claim c{i in 1..n}: x[i] = 2 implies w[i] = 0;")
     assert proof_of(model).lines
-    result = check_claim(model, model.claims[0], SMALL, Clock(600))
+    result = check_claim(model, model.claims[0], SMALL, Budget(600))
     assert codes(result) == ["vacuous"]
     assert (result.checks[0].verdict, result.checks[0].all_sizes) == ("unknown", False)
 
 
 def test_an_implied_constraint_is_proved():
     model = mathprog(PICK + "s.t. pair{i in 2..n}: x[1] + x[i] <= 1; s.t. first: x[1] <= w[1];")
-    result = check_implied(model, model.statement("pair"), SMALL, Clock(600))
+    result = check_implied(model, model.statement("pair"), SMALL, Budget(600))
     assert result.checks[0].all_sizes
     assert result.findings[0].message == "pair is implied by one"
 
 
 def test_a_proof_that_the_search_refutes_is_an_internal_error(monkeypatch):
-    monkeypatch.setattr("verifier.engines.portfolio._GLANCE_SECONDS", 0)
+    monkeypatch.setattr("verifier.engines.portfolio.SCHEDULE", SCHEDULE[1:])
     monkeypatch.setattr(StatedClaims, "for_all_sizes", lambda *_: Proof(("Trust me.",)))
     model = mathprog(PICK + "\n# claim c: x[1] = 1;")
     with pytest.raises(AssertionError, match="both a proof"):
-        check_claim(model, model.claims[0], SMALL, Clock(600))
+        check_claim(model, model.claims[0], SMALL, Budget(600))

@@ -1,7 +1,7 @@
 """Below each solution lies one that is no worse, and of which the rule's formulas are true."""
 
 from tests.support.slack import slack_cases
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.examples import Example
 from verifier.engines.all_sizes.least import least_solution
 from verifier.engines.all_sizes.screening import Values
@@ -21,7 +21,7 @@ def test_the_solution_with_the_least_sum_is_held_up_and_no_worse():
                 op = "<=" if name in statements else "="
                 limits.append(side.script.compare(op, side.tables[name][key], value))
                 total.add(side.tables[name][key])
-        lowest = Solver(side.script, Clock(600)).minimum([*side.feasible(), *limits], total)
+        lowest = Solver(side.script, Budget(600)).minimum([*side.feasible(), *limits], total)
         least = side.solution(lowest, data)
         assert infeasibility(model, data, least) is None
         gain = objective_value(model, data, start) - objective_value(model, data, least)

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.helpers import GALLERY, mathprog
 from verifier import load
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import guesses
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.all_sizes.fitting import sparsest
@@ -95,7 +95,7 @@ CASES = {
 def proof(case, wrong):
     inputs, reference, model, fillings, _ = CASES[case]
     model = mathprog(inputs + model.replace("HOLE", fillings[wrong]))
-    return prove_same_optimum(model, mathprog(inputs + reference), Clock(600))
+    return prove_same_optimum(model, mathprog(inputs + reference), Budget(600))
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -116,7 +116,7 @@ def test_a_guess_that_fails_at_a_small_size_is_never_searched(name, monkeypatch)
     )
     path = GALLERY / f"{name}.mod"
     with pytest.raises(NotProved):
-        prove_same_optimum(load(path), load(path.with_name("reference.mod")), Clock(600))
+        prove_same_optimum(load(path), load(path.with_name("reference.mod")), Budget(600))
 
 
 def test_a_least_solution_is_not_used_where_lowering_costs_something(monkeypatch):
@@ -125,7 +125,7 @@ def test_a_least_solution_is_not_used_where_lowering_costs_something(monkeypatch
     for sign, equal in (("", True), ("-", False)):
         pair = (mathprog(reference.replace("HOLE", sign) + row) for row in ("s.t. r: u <= 0;", ""))
         try:
-            proved = bool(prove_same_optimum(*pair, Clock(600)))
+            proved = bool(prove_same_optimum(*pair, Budget(600)))
         except NotProved:
             proved = False
         assert proved == equal

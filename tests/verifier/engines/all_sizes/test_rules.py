@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 
 from tests.support.worlds import RANGES, Texts, World, read
-from verifier.effort.clock import Clock
+from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import matching, rules
 from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.smtlib import Writer
@@ -184,6 +184,6 @@ def test_the_solver_finds_no_contradiction_among_true_formulas():
         writer = Writer()
         truths = [f if world.value(f, {}) else t.negated(f) for f in nodes(t.Formula)]
         texts = [writer.formula(formula) for formula in truths]
-        assert Solver(writer.script, Clock(600), texts).check()
+        assert Solver(writer.script, Budget(600), texts).check()
         denied = writer.formula(t.negated(truths[0]))
-        assert not Solver(writer.script, Clock(600), [*texts, denied]).check()
+        assert not Solver(writer.script, Budget(600), [*texts, denied]).check()

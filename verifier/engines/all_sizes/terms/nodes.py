@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from verifier.effort import meter
+
 Rational: TypeAlias = int | Fraction
 _MOST_PRODUCTS = 2000
 _serial = count()
@@ -39,6 +41,9 @@ class Symbol:
 
 @dataclass(frozen=True, eq=False)
 class Node:
+    def __post_init__(self) -> None:
+        meter.charge(meter.PROVER_TERM)
+
     @property
     def parts(self) -> Sequence["Node"]:
         return ()

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.helpers import mathprog
 from verifier import Options, compare
-from verifier.effort.clock import Clock, OutOfTime
+from verifier.effort.budget import Budget, OutOfTime
 from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question
 from verifier.engines.scope.coverage import Coverage
@@ -16,7 +16,7 @@ class Scripted(Question):
     """Its proof is interrupted a number of times at one size. It records what it was asked."""
 
     def __init__(self, interruptions, samples_work=True):
-        super().__init__(Coverage([LINE], Options(max_size=4, samples=20)), Clock(600))
+        super().__init__(Coverage([LINE], Options(max_size=4, samples=20)), Budget(600))
         self.interruptions, self.samples_work, self.spaces = interruptions, samples_work, []
 
     def on_space(self, space, turn):
@@ -25,15 +25,15 @@ class Scripted(Question):
             self.interruptions -= 1
             raise OutOfTime
 
-    def on_instance(self, data, clock):
+    def on_instance(self, data, budget):
         if not self.samples_work:
-            object.__setattr__(clock, "seconds", 0)
+            budget.deadline = 0
             raise OutOfTime
         return True
 
 
 def checked(question):
-    return Portfolio(question).settle().check("it", question.clock)
+    return Portfolio(question).settle().check("it", question.budget)
 
 
 def test_the_proof_goes_on_where_it_stopped():
