@@ -13,6 +13,7 @@ check: .venv-dev/ready
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports --no-cache
 
 bench: .venv-dev/ready
 	.venv-dev/bin/python -m tests.benchmarks.speed

@@ -1,3 +1,17 @@
-from errata.cli import main
+"""The program. It imports the rest only where Ctrl-C is caught."""
 
-main()
+import sys
+
+
+def main() -> None:
+    try:
+        from errata import cli
+
+        cli.main()
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

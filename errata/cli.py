@@ -5,29 +5,46 @@
 
 import gc
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperGroup
 
 from errata.flags import (
     Comparison,
     Output,
     OutputOrSarif,
+    Page,
     Run,
     Scripts,
     Settings,
     Sizes,
     with_groups,
 )
+from errata.output.streams import is_lost_output, status_after
 
 if TYPE_CHECKING:
     from errata.commands import Commands
 
+
+class _Program(TyperGroup):
+    """With `--run`, what follows `--` is for the script."""
+
+    script_arguments: Sequence[str] = ()
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        end = args.index("--") if "--" in args else len(args)
+        runs = "--run" in args[:end]
+        _Program.script_arguments = args[end + 1 :] if runs else ()
+        return super().parse_args(ctx, args[:end] if runs else args)
+
+
 app = typer.Typer(
+    cls=_Program,
     help="A symbolic verifier for optimisation models.\n\n"
     "Exit status: 0 nothing wrong, 1 an error was found, 2 unusable input, 3 a check ended "
     "unknown.",
@@ -49,7 +66,7 @@ Names = Annotated[
 Assume = Annotated[
     list[str] | None, Option(metavar="FORMULA", help="Consider only data for which this holds.")
 ]
-Page = Annotated[
+PageFile = Annotated[
     Path | None, Option(metavar="FILE", help="Also save the result as a self-contained web page.")
 ]
 _NO_SIZES, _NO_RUN, _NO_SCRIPTS = Sizes(), Run(), Scripts()
@@ -65,14 +82,17 @@ def _commands(
 ) -> Iterator["Commands"]:
     """A worker starts first, so that it loads the solvers while the model is being read."""
     if solves and not run.cluster:
-        from verifier.entry import warm_up
+        from verifier.run.supervise import warm_up
 
         warm_up(1)
     from errata.commands import Commands
+    from errata.options import options_of
     from errata.output.terminal import concluding
+    from verifier.readers.common.opened import forget_opened
 
-    with concluding(output):
-        yield Commands(output, sizes, run, scripts)
+    forget_opened()
+    with concluding(output) as terminal:
+        yield Commands(terminal, options_of(sizes, run, scripts, _Program.script_arguments))
 
 
 def _print_version(wanted: bool) -> None:
@@ -108,7 +128,7 @@ def report(
 ) -> None:
     """Run a case, and write report.json, .md, .html and .tex."""
     with _commands(shown, sizes, run) as commands:
-        raise typer.Exit(commands.report(case, out, instances, given))
+        raise typer.Exit(commands.report(case, out, instances, given, sizes.max_size))
 
 
 @app.command()
@@ -136,12 +156,8 @@ def lint(
 @with_groups
 def show(model: ModelFile, *, scripts: Scripts, shown: Output) -> None:
     """Print the model as it was read, in Symplex, with each assumption marked."""
-    from errata.output.terminal import concluding
-    from errata.show import show_models
-    from verifier.entry.models import load_all
-
-    with concluding(shown):
-        raise typer.Exit(show_models(load_all(model, run=scripts.execute), shown))
+    with _commands(shown, solves=False, scripts=scripts) as commands:
+        raise typer.Exit(commands.show(model))
 
 
 @app.command()
@@ -168,7 +184,7 @@ def compare(
     names: Names = None,
     assume: Assume = None,
     instances: Instances = None,
-    html: Page = None,
+    html: PageFile = None,
     *,
     comparison: Comparison,
     given: Settings,
@@ -179,11 +195,12 @@ def compare(
 ) -> None:
     """Look for data on which optimum or feasibility differs."""
     with _commands(shown, sizes, run, scripts=scripts) as commands:
-        commands.save_page(html, f"{model.name} compared with {reference.name}")
-        pair = commands.pair(model, reference, names or (), assume or ())
-        if instances:
-            raise typer.Exit(commands.compare_on(*pair, comparison, instances, given))
-        raise typer.Exit(commands.compare(*pair, comparison, given))
+        page = Page(html, f"{model.name} compared with {reference.name}")
+        raise typer.Exit(
+            commands.compare(
+                (model, reference), names or (), assume or (), comparison, instances, given, page
+            )
+        )
 
 
 @app.command()
@@ -192,7 +209,7 @@ def audit(
     model: ModelFile,
     data: DataFile = None,
     assume: Assume = None,
-    html: Page = None,
+    html: PageFile = None,
     *,
     given: Settings,
     sizes: Sizes,
@@ -202,8 +219,8 @@ def audit(
 ) -> None:
     """Lint, claims, and the checks that need no reference."""
     with _commands(shown, sizes, run, scripts=scripts) as commands:
-        commands.save_page(html, f"Audit of {model.name}")
-        raise typer.Exit(commands.audit(model, data, given, assume or ()))
+        page = Page(html, f"Audit of {model.name}")
+        raise typer.Exit(commands.audit(model, data, given, assume or (), page))
 
 
 @app.command()
@@ -300,4 +317,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="errata")
+    try:
+        app(prog_name="errata")
+    except OSError as error:  # of the help, or the version
+        if not is_lost_output(error):
+            raise
+        sys.exit(status_after(error))

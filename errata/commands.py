@@ -1,4 +1,4 @@
-"""What each command does. Each gives the exit status."""
+"""What each command does around its function of the API. Each gives the exit status."""
 
 import json
 from collections.abc import Sequence
@@ -7,276 +7,172 @@ from pathlib import Path
 
 import typer
 
-from errata.flags import Comparison, Output, Run, Scripts, Settings, Sizes
-from errata.instances import instance_files, read_instance
-from errata.output.terminal import exit_status, progress, show
-from errata.saving import save
-from verifier import InputError, Model, Options, Result, Solved, load
-from verifier.entry.models import (
-    Data,
-    Number,
-    assuming,
-    has_own_data,
-    is_nothing,
-    is_well_formed,
-    load_all,
-    paired,
-    parse_number,
-    refusal,
-    require_well_formed,
-    yielding_to,
-)
-from verifier.entry.output import exported
-from verifier.entry.work import (
-    Work,
-    carry_out,
-    plan_audit,
-    plans,
-    recheck,
-    require_sizes,
-    written_back,
-)
+from errata.flags import Comparison, Page, Settings
+from errata.instances import given, instance_files
+from errata.options import number, pairs
+from errata.output.terminal import Terminal
+from errata.saving import require_writable, save
+from verifier import Model, Options, Result, api
+from verifier.model.findings import refusal
+from verifier.readers.instances import Given
+from verifier.run.loading import load_all
 
-_FORMATS = (".lp", ".mps", ".smt2", ".tex", ".dat")
 _DATA_SUFFIXES = (".dat", ".json", ".alb")
-_REPAIR_SECONDS = 120.0
 
 
 class Commands:
-    def __init__(self, output: Output, sizes: Sizes, run: Run, scripts: Scripts) -> None:
-        self.output, self.sizes, self.run, self.scripts = output, sizes, run, scripts
-        self.options = _options(sizes, run)
-        self.page: Path | None = None
-        self.title = ""
-        self.models: list[Model] = []  # those that were read, for the page to typeset
+    def __init__(self, terminal: Terminal, options: Options) -> None:
+        self.terminal, self.options = terminal, options
 
-    def save_page(self, path: Path | None, title: str) -> None:
-        """The result is to be saved there too. The suffix keeps a model from being overwritten."""
-        if path and path.suffix.lower() not in (".html", ".htm"):
-            raise refusal("option", f"--html takes a name that ends in .html, not `{path.name}`")
-        self.page, self.title = path, title
-
-    def lint(self, files: Sequence[Path], given: Settings, only_models: bool) -> int:
-        paths = [file for file in files if file.suffix.lower() not in _DATA_SUFFIXES]
-        data = next((file for file in files if file not in paths), None)
+    def lint(self, files: Sequence[Path], settings: Settings, only_models: bool) -> int:
+        paths: list[object] = [file for file in files if file.suffix.lower() not in _DATA_SUFFIXES]
+        path = next((file for file in files if file not in paths), None)
         if len(files) > len(paths) + 1 or not paths:
             raise refusal("option", "lint takes model files, and at most one data file")
-        work, unusable = Work(), False
-        for path in paths:
-            try:
-                models = load_all(path, run=self.scripts.execute, options=self.options)
-            except InputError as error:
-                unusable = unusable or any(f.code not in ("syntax", "data") for f in error.findings)
-                work += plans.found(*error.findings)
-                continue
-            if only_models:
-                models = [model for model in models if not is_nothing(model)]
-            if len(paths) == len(models) == 1:
-                require_sizes(models, self.options)
-            for model in models:
-                if (data or given.settings) and is_well_formed(model):
-                    instance, warnings = _instance(model, data, given)
-                    model = replace(yielding_to(model, instance), data=instance)
-                    work += warnings
-                work += plans.lint_with_instance(model, self.options)
-        status = self._finish(work)
-        return 2 if unusable else status
+        data = _data(path, settings)
+        return self._shown(
+            api.lint(paths, self.options, data=data, only_models=only_models, watcher=self.terminal)
+        )
 
     def verify(self, path: Path, assume: Sequence[str]) -> int:
-        return self._finish(plans.verify(self._model(path, assume), self.options))
-
-    def pair(
-        self, path: Path, reference: Path, names: Sequence[str], assume: Sequence[str] = ()
-    ) -> tuple[Model, Model]:
-        models = paired(self._load(path), self._load(reference), _pairs(names, "--map"), assume)
-        require_sizes(models, self.options)
-        self.models = list(models)
-        return models
+        return self._shown(api.verify(path, self.options, assume=assume, watcher=self.terminal))
 
     def compare(
-        self, model: Model, reference: Model, comparison: Comparison, given: Settings
+        self,
+        paths: tuple[Path, Path],
+        names: Sequence[str],
+        assume: Sequence[str],
+        comparison: Comparison,
+        folder: Path | None,
+        settings: Settings,
+        page: Page,
     ) -> int:
-        if given.settings or given.robot_factor:
+        if (settings.settings or settings.robot_factor) and not folder:
             message = (
                 "--set and --robot-factor go with --instances; to narrow a search use --assume"
             )
             raise refusal("option", message)
-        if self.scripts.execute and bool(model.inputs) != bool(reference.inputs):
-            # The script gave one instance, so the other model's inputs must not vary.
-            data, warnings = _instance(model if model.inputs else reference, None, given)
-            work = plans.on_instance(model, reference, data, "the instance", self.options)
-            return self._finish(warnings + work)
-        options = replace(self.options, engine=comparison.engine.value)
-        work = plans.compare(
-            model,
-            reference,
-            options,
-            comparison.relations,
-            comparison.same_solutions,
-            comparison.allow_scaling,
+        self._reserve_page(page)
+        files = instance_files(folder) if folder else []
+        result = api.compare(
+            *paths,
+            replace(self.options, engine=comparison.engine.value),
+            names=pairs(names, "--map"),
+            assume=assume,
+            same_solutions=comparison.same_solutions,
+            allow_scaling=comparison.allow_scaling,
+            relations=comparison.relations,
+            instances={file.name: _data(file, settings) for file in files} if folder else None,
+            watcher=self.terminal,
         )
-        return self._finish(work)
+        return self._shown(result, page)
 
-    def compare_on(
-        self, model: Model, reference: Model, comparison: Comparison, folder: Path, given: Settings
+    def audit(
+        self, path: Path, data: Path | None, settings: Settings, assume: Sequence[str], page: Page
     ) -> int:
-        if comparison.same_solutions or comparison.allow_scaling:
-            raise refusal("option", "--instances compares the optima alone, and exactly")
-        work = plans.as_read(model, reference)
-        for path in instance_files(folder):
-            ours, warnings = _instance(model, path, given)
-            theirs, _ = _instance(reference, path, given)
-            pair = yielding_to(model, ours), yielding_to(reference, theirs)
-            work += warnings + plans.on_instance(*pair, ours | theirs, path.name, self.options)
-        return self._finish(work)
-
-    def audit(self, path: Path, data: Path | None, given: Settings, assume: Sequence[str]) -> int:
-        try:
-            model = self._model(path, assume)
-        except InputError as error:
-            if any(finding.code != "syntax" for finding in error.findings):
-                raise
-            return self._finish(plans.found(*error.findings))
-        if not _has_data(model, data, given) or not is_well_formed(model):
-            return self._finish(plan_audit(model, None, self.options))
-        instance, warnings = _instance(model, data, given)
-        return self._finish(
-            warnings + plan_audit(yielding_to(model, instance), instance, self.options)
+        self._reserve_page(page)
+        result = api.audit(
+            path, _data(data, settings), self.options, assume=assume, watcher=self.terminal
         )
+        return self._shown(result, page)
 
-    def solve(self, path: Path, data: Path | None, given: Settings) -> int:
-        instance, warnings = _instance(model := self._load(path), data, given)
-        model = yielding_to(model, instance)
-        result = self._results(warnings + plans.solve(model, instance, self.options))
-        result = replace(result, solved=result.solved or Solved("unknown"))
-        show(result, self.output, solution=True)
-        return exit_status(result)
+    def solve(self, path: Path, data: Path | None, settings: Settings) -> int:
+        result = api.solve_in_full(path, _data(data, settings), self.options, self.terminal)
+        self.terminal.show(result, solution=True)
+        return result.status
 
     def repair(
         self, path: Path, against: Path | None, names: Sequence[str], output: Path | None
     ) -> int:
-        model, reference = self.pair(path, against, names) if against else (self._model(path), None)
-        if output and not model.language.write_back:
-            message = f"--output cannot write a repair into {model.name}, which is one instance"
-            raise refusal("unsupported", message)
-        options = replace(self.options, time_limit=self.run.time_limit or _REPAIR_SECONDS)
-        result = self._results(plans.repair(model, reference, options))
+        if output:
+            self.terminal.before_work.append(_require_source)
+            self._reserve(output)
+        result = api.repair(
+            path, against, self.options, names=pairs(names, "--map"), watcher=self.terminal
+        )
         if result.repairs and result.ok and output:
-            source = written_back(result.repairs[0], model, output)
-            save(output, [source.text], source.encoding)
-        show(result, self.output)
-        return exit_status(result)
+            from verifier.readers.common.splice import written_back
+
+            source = written_back(result.repairs[0], self.terminal.models[0], output)
+            save({output: [source.text]}, source.encoding)
+        return self._shown(result)
 
     def export(
-        self, path: Path, data: Path | None, given: Settings, output: Path, better_than: str | None
+        self,
+        path: Path,
+        data: Path | None,
+        settings: Settings,
+        output: Path,
+        better_than: str | None,
     ) -> int:
-        model, suffix = self._model(path), output.suffix.lower()
-        if suffix not in _FORMATS:
-            message = f"the name of the output ends in {', '.join(_FORMATS)}, not `{output.name}`"
-            raise refusal("option", message)
-        if any(file and file.resolve() == output.resolve() for file in (model.path, data)):
-            raise refusal("option", f"{output} is an input, and would be lost")
-        require_well_formed(model)
-        instance, warnings = None, Work()
-        if _has_data(model, data, given) or all(d.body for d in model.inputs):
-            instance, warnings = _instance(model, data, given)
-            model = yielding_to(model, instance)
-        warnings += plans.ambiguities(model)
-        if suffix == ".tex":
-            from errata.report.render import model_document
+        from errata.export import export
 
-            save(output, [model_document(model)])
-        else:
-            bound = _number(better_than, "--better-than")
-            save(output, exported(model, instance, suffix, self.options, bound))
-        if self.output.json or warnings.known.findings:
-            show(warnings.known, self.output)
+        bound = number(better_than, "--better-than")
+        warnings = export(path, _data(data, settings), output, self.options, bound)
+        if self.terminal.output.json or warnings:
+            self.terminal.show(Result(warnings))
         return 0
 
-    def recheck(self, path: Path) -> int:
-        return self._finish(Work(recheck(path)))
+    def show(self, path: Path) -> int:
+        from errata.show import show_models
 
-    def report(self, path: Path | None, out: Path, instances: Path | None, given: Settings) -> int:
+        return show_models(load_all(path, self.options), self.terminal.output)
+
+    def recheck(self, path: Path) -> int:
+        return self._shown(api.recheck(path))
+
+    def report(
+        self,
+        path: Path | None,
+        out: Path,
+        instances: Path | None,
+        settings: Settings,
+        max_size: int | None,
+    ) -> int:
         from errata.report.case import bundled_case, read_case
         from errata.report.investigate import investigate
-        from errata.report.write import summary, write_report
+        from errata.report.write import report_files, summary, write_report
 
-        if given.robot_factor:
+        if settings.robot_factor:
             raise refusal("option", "a report takes robot times from its instances, or from --set")
         case = read_case(path or bundled_case())
         if instances:
-            case = case.with_instances(instances, given.settings or ())
-        with progress() as watcher:
-            report = investigate(case, case.options(self.options, self.sizes.max_size), watcher)
+            case = case.with_instances(instances, settings.settings or ())
+        self._reserve(*report_files(out))
+        self.terminal.streams = False  # its findings are what the errata rest on, and no news
+        report = investigate(case, case.options(self.options, max_size), self.terminal)
+        self.terminal.stop()
         document = write_report(report, out)
-        typer.echo(json.dumps(document, indent=1) if self.output.json else summary(report, out))
+        typer.echo(
+            json.dumps(document, indent=1) if self.terminal.output.json else summary(report, out)
+        )
         return 0
 
-    def _load(self, path: Path) -> Model:
-        return load(path, run=self.scripts.execute, options=self.options)
+    def _reserve(self, *paths: Path) -> None:
+        """They are looked at once the inputs are known, and before any check begins."""
+        self.terminal.before_work.append(lambda _: require_writable(*paths))
 
-    def _model(self, path: Path, assume: Sequence[str] = ()) -> Model:
-        model = self._load(path)
-        for formula in assume:
-            model = assuming(model, formula)
-        require_sizes([model], self.options)
-        self.models = [model]
-        return model
+    def _reserve_page(self, page: Page) -> None:
+        if page.path and page.path.suffix.lower() not in (".html", ".htm"):
+            raise refusal(
+                "option", f"--html takes a name that ends in .html, not `{page.path.name}`"
+            )
+        self._reserve(*filter(None, [page.path]))
 
-    def _results(self, work: Work) -> Result:
-        if not work.jobs:
-            return carry_out(work, self.options)
-        with progress() as watcher:
-            return carry_out(work, self.options, watcher)
-
-    def _finish(self, work: Work) -> int:
-        show(result := self._results(work), self.output)
-        if self.page:
+    def _shown(self, result: Result, page: Page | None = None) -> int:
+        self.terminal.show(result)
+        if page and page.path:
             from errata.report.page import result_page
 
-            save(self.page, [result_page(self.title, result, self.models)])
-        return exit_status(result)
+            save({page.path: [result_page(page.title, result, self.terminal.models)]})
+        return result.status
 
 
-def _options(sizes: Sizes, run: Run) -> Options:
-    limits = _pairs(sizes.size or (), "--size")
-    for name, value in limits.items():
-        if not (value.isascii() and value.isdigit() and len(value) < 7):
-            message = f"--size {name} takes a whole number below a million, not `{value}`"
-            raise refusal("option", message)
-    defaults = Options()
-    return Options(
-        max_size=defaults.max_size if sizes.max_size is None else sizes.max_size,
-        sizes={name: int(value) for name, value in limits.items()},
-        time_limit=defaults.time_limit if run.time_limit is None else run.time_limit,
-        seed=run.seed,
-        samples=run.samples,
-        jobs=run.jobs,
-        cluster=run.cluster,
-    )
+def _require_source(models: Sequence[Model]) -> None:
+    if not models[0].language.write_back:
+        message = f"--output cannot write a repair into {models[0].name}, which is one instance"
+        raise refusal("unsupported", message)
 
 
-def _pairs(items: Sequence[str], option: str) -> dict[str, str]:
-    pairs = [item.partition("=") for item in items]
-    for name, sign, value in pairs:
-        if not (name and sign and value):
-            raise refusal("option", f"{option} takes NAME=VALUE, not `{name}{sign}{value}`")
-    return {name.strip(): value.strip() for name, _, value in pairs}
-
-
-def _number(text: str | None, option: str) -> Number | None:
-    if text is None:
-        return None
-    if (value := parse_number(text)) is None:
-        raise refusal("option", f"{option} takes a number, not `{text}`")
-    return value
-
-
-def _has_data(model: Model, data: Path | None, given: Settings) -> bool:
-    return bool(data or given.settings) or has_own_data(model)
-
-
-def _instance(model: Model, path: Path | None, given: Settings) -> tuple[Data, Work]:
-    factor = _number(given.robot_factor, "--robot-factor")
-    data, warnings = read_instance(model, path, given.settings or (), factor)
-    return data, plans.found(*warnings)
+def _data(path: Path | None, settings: Settings) -> Given:
+    return given(path, settings.settings or (), number(settings.robot_factor, "--robot-factor"))

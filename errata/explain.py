@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
-from verifier.entry.catalogue import TOPICS, Entry, Example, entries, entry_named
+from verifier.catalogue import TOPICS, Entry, Example, entries, entry_named
 
 _WIDTH = 100
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from typer import Option
@@ -62,6 +63,9 @@ class Run:
         float | None,
         Option(metavar="SECONDS", help="For each check [default: 60, and 120 for a repair]."),
     ] = None
+    total_time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For the whole command [default: none].")
+    ] = None
     seed: Annotated[int, Option(metavar="N", help="For all sampling.")] = 0
     samples: Annotated[int, Option(metavar="N", help="How many instances are drawn.")] = 200
     jobs: Annotated[
@@ -76,8 +80,18 @@ class Run:
 class Scripts:
     execute: Annotated[
         bool,
-        Option("--run", help="Run a Python file, and take the one instance that it builds."),
+        Option(
+            "--run",
+            help="Run a Python file for the model that it solves. What follows -- is its arguments.",
+        ),
     ] = False
+    python: Annotated[
+        str | None, Option(metavar="PATH", help="With --run: the interpreter [default: errata's].")
+    ] = None
+    take: Annotated[
+        str | None,
+        Option(metavar="N|failed", help="With --run: the Nth solve call, or the first that fails."),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +119,14 @@ class Comparison:
         bool,
         Option("--allow-scaling", help="An objective may be a multiple of the other, or shifted."),
     ] = False
+
+
+@dataclass(frozen=True)
+class Page:
+    """Where a result is to be saved as well."""
+
+    path: Path | None
+    title: str
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

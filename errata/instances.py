@@ -5,19 +5,30 @@ from pathlib import Path
 
 from errata.assembly_lines.alb import is_alb, read_alb
 from verifier import Finding, Model
-from verifier.entry.models import (
-    Data,
-    Number,
-    admitted,
-    data_notes,
-    own_data,
-    parse_data,
-    read_source,
-    refusal,
-    require_well_formed,
-)
+from verifier.model.findings import refusal
+from verifier.model.source import Source
+from verifier.model.values import Data, Number
+from verifier.readers.instances import Given, read_data
 
 _SUFFIXES = (".alb", ".txt", ".json", ".dat")
+
+
+def given(
+    path: Path | None, settings: Sequence[str] = (), robot_factor: Number | None = None
+) -> Given:
+    """What the engine takes as data, with `.alb` files as one more kind."""
+    only_alb = refusal("option", "--robot-factor is for .alb files")
+
+    def read(source: Source, model: Model) -> tuple[Data, list[Finding]]:
+        if is_alb(source):
+            return read_alb(source, robot_factor)
+        if robot_factor is not None:
+            raise only_alb
+        return read_data(source, model)
+
+    if robot_factor is not None and not path:
+        raise only_alb
+    return Given(path, settings, read)
 
 
 def read_instance(
@@ -26,18 +37,8 @@ def read_instance(
     settings: Sequence[str] = (),
     robot_factor: Number | None = None,
 ) -> tuple[Data, list[Finding]]:
-    """Admitted data, and warnings. A data file takes the place of the data in the model's file."""
-    require_well_formed(model)
-    source = read_source(path) if path else None
-    data, warnings = {} if source else own_data(model), list[Finding]()
-    if source and is_alb(source):
-        data, warnings = read_alb(source, robot_factor)
-    elif robot_factor is not None:
-        raise refusal("option", "--robot-factor is for .alb files")
-    elif source:
-        data = parse_data(source, model)
-        warnings = data_notes(data, model, source)
-    return admitted(model, data, source, settings), warnings
+    """Admitted data, and warnings."""
+    return given(path, settings, robot_factor).instance(model)
 
 
 def instance_files(path: Path) -> list[Path]:

@@ -8,8 +8,9 @@ import typer
 
 from errata.flags import Output
 from verifier import Model, Result
-from verifier.entry.output import Writer, finding_text
 from verifier.model.findings import finding_of
+from verifier.printing.results import finding_text
+from verifier.writers.document import Writer
 from verifier.writers.listing import listing, require_same_reading
 
 

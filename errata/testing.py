@@ -5,11 +5,10 @@ from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
-from verifier import Options, Result, lint, load, verify
-from verifier.entry.models import paired
-from verifier.entry.output import result_text
-from verifier.entry.testing import Instance, ModelLike, implementation_fault, instance_strategy
-from verifier.entry.work import carry_out, plans
+from verifier import Options, Result, compare, lint, load, verify
+from verifier.printing.results import result_text
+from verifier.run.implementation import Instance, implementation_fault, instance_strategy
+from verifier.run.loading import ModelLike
 
 __all__ = [
     "assert_claims_hold",
@@ -26,7 +25,7 @@ def instances(model: ModelLike, options: Options = _DEFAULTS) -> SearchStrategy[
 
     Indexed inputs are nested dicts, sets are lists, and numbers are `int` or `Fraction`.
     """
-    return instance_strategy(load(model), options)
+    return instance_strategy(load(model, options=options), options)
 
 
 def assert_lint_clean(model: ModelLike, options: Options = _DEFAULTS) -> None:
@@ -37,7 +36,7 @@ def assert_lint_clean(model: ModelLike, options: Options = _DEFAULTS) -> None:
 def assert_claims_hold(model: ModelLike, options: Options = _DEFAULTS) -> None:
     """Fails too if the model has no claim, or if one is vacuous or undecided."""
     __tracebackhide__ = True
-    if not (model := load(model)).claims and not model.possibles:
+    if not (model := load(model, options=options)).claims and not model.possibles:
         raise AssertionError(f"{model.name} states no claim")
     _require(verify(model, options))
 
@@ -51,8 +50,7 @@ def assert_same_optimum(
     assume: Sequence[str] = (),
 ) -> None:
     __tracebackhide__ = True
-    models = paired(load(model), load(reference), names, assume)
-    _require(carry_out(plans.compare(*models, options, relations=False), options))
+    _require(compare(model, reference, options, names=names, assume=assume, relations=False))
 
 
 def assert_implements(
@@ -64,7 +62,7 @@ def assert_implements(
     unsolved model of python-mip, PuLP, Pyomo, gurobipy, docplex, OR-Tools or PySCIPOpt.
     """
     __tracebackhide__ = True
-    if complaint := implementation_fault(build, load(model), options):
+    if complaint := implementation_fault(build, load(model, options=options), options):
         raise AssertionError(complaint.text) from complaint.cause
 
 

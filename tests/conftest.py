@@ -1,5 +1,6 @@
 import sys
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from verifier.model import limits
@@ -14,3 +15,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def findings_in_their_final_order(monkeypatch):
+    """However slow the machine is."""
+    monkeypatch.setattr("errata.output.terminal._QUIET_SECONDS", 3600)

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
         Finding,
         InputError,
         Repair,
-        Result,
         Solved,
         Witness,
     )
     from verifier.model.model import Model
+    from verifier.run.result import Result
 
 __all__ = [
     "Check",
@@ -41,6 +41,6 @@ def __getattr__(name: str) -> object:
     """Names load on first use, so that a command pays only for what it needs."""
     if name not in __all__:
         raise AttributeError(f"module 'verifier' has no attribute {name!r}")
-    homes = {"Model": "model.model", "Options": "effort.options"}
+    homes = {"Model": "model.model", "Options": "effort.options", "Result": "run.result"}
     home = homes.get(name, "api" if name.islower() else "model.findings")
     return getattr(import_module(f"verifier.{home}"), name)

@@ -1,94 +1,84 @@
-"""The commands as functions. `verifier` exports them."""
+"""The commands as functions. `verifier` exports them, and the command line calls them.
 
-import sys
-from collections.abc import Callable, Mapping, Sequence
+Each takes a `watcher`, which is told how the work gets on.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias
 
-from verifier.analysis.findings import is_well_formed, require_well_formed
+from verifier.analysis.findings import is_well_formed
 from verifier.effort.options import Options
 from verifier.engines.scope.sizes import check_sizes
-from verifier.matching.pairing import paired
-from verifier.model import limits
-from verifier.model.findings import Result, Solved, refusal
+from verifier.matching.pairing import assuming, paired
+from verifier.model.findings import Finding, InputError, Solved, refusal
 from verifier.model.model import Model
 from verifier.model.values import Data
-from verifier.readers.common.json_data import data_from_json
-from verifier.readers.common.text import read_source
-from verifier.readers.files import read_model, read_models
-from verifier.readers.instances import (
-    admitted,
-    completed,
-    has_own_data,
-    own_data,
-    parse_data,
-    yielding_to,
-)
-from verifier.run import plans
-from verifier.run.audit import plan_audit
-from verifier.run.guessed import with_guesses_said
-from verifier.run.run import Interrupted, Progress, run_jobs
+from verifier.readers.files import is_nothing
+from verifier.readers.instances import Given, has_own_data, yielding_to
+from verifier.run import plans, registry
+from verifier.run.loading import ModelLike, load_all, load_one
+from verifier.run.plans import Work
+from verifier.run.result import Result
+from verifier.run.scheduler import Watcher, carry_out
 
-ModelLike: TypeAlias = Model | str | PathLike[str] | Callable[..., object]
-DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str]
+DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str] | Given
 _DEFAULTS = Options()
 
 
 def load(model: ModelLike, *, run: bool = False, options: Options = _DEFAULTS) -> Model:
-    """The model in a file, or the one that `FILE::NAME` picks, or the one that a function or class
-    builds. Its defects are left for `lint`.
+    """The model in a file, the one that `FILE::NAME` picks, the one that a function or class
+    builds, or one that a library has built. Its defects are left for `lint`.
 
     With `run`, a Python file is run, within the time limit, for the one instance that it builds.
     """
-    _allow_deep_trees()
-    if isinstance(model, Model):
-        return model
-    if callable(model):
-        return _read_callable(model, run)
-    return (run and _run(str(model), options)) or read_model(str(model))
+    return load_one(model, replace(options, run=True) if run else options)
 
 
-def load_all(model: ModelLike, *, run: bool = False, options: Options = _DEFAULTS) -> list[Model]:
-    _allow_deep_trees()
-    if isinstance(model, Model) or callable(model):
-        return [load(model, run=run)]
-    return [built] if run and (built := _run(str(model), options)) else read_models(str(model))
+def lint(
+    model: ModelLike | list[ModelLike],
+    options: Options = _DEFAULTS,
+    *,
+    data: DataLike | None = None,
+    only_models: bool = False,
+    watcher: Watcher | None = None,
+) -> Result:
+    """Static defects, and subscripts that can leave their range. `data` shows what is meant.
+
+    In a list, a file that cannot be used is a finding, so that the others are still checked.
+    """
+    watcher, work, unusable = watcher or Watcher(), Work(), list[Finding]()
+    for each in model if isinstance(model, list) else [model]:
+        try:
+            models = load_all(each, options)
+        except InputError as error:
+            if any(finding.code not in ("syntax", "data") for finding in error.findings):
+                if not isinstance(model, list):
+                    raise
+                unusable += error.findings
+            work += plans.found(*error.findings)
+            continue
+        for one in (m for m in models if not (only_models and is_nothing(m))):
+            if _given(data) and is_well_formed(one):
+                one, instance, warnings = _with_instance(one, data)
+                one, work = replace(one, data=instance), work + warnings
+            work += plans.lint_with_instance(one, options)
+    _require_sizes(work.models, options)
+    return replace(carry_out(work, options, watcher), refusals=tuple(unusable))
 
 
-def _read_callable(builder: Callable[..., object], run: bool) -> Model:
-    from verifier.readers.python.live import read_callable
-
-    if run:
-        raise refusal("option", "`run` takes the path of a script, not a function")
-    return read_callable(builder)
-
-
-def _run(path: str, options: Options) -> Model | None:
-    """None for a file that is no script."""
-    from verifier.readers.recorded.launch import is_script, run_script
-
-    return run_script(path, options) if is_script(path) else None
-
-
-def _allow_deep_trees() -> None:
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
-
-
-def lint(model: ModelLike, options: Options = _DEFAULTS, *, data: DataLike | None = None) -> Result:
-    """Static defects, and subscripts that can leave their range. `data` shows what is meant."""
-    work = plans.Work()
-    for each in load_all(model):
-        if data is not None and is_well_formed(each):
-            given = instance(each, data)
-            each = replace(yielding_to(each, given), data=given)
-        work += plans.lint_with_instance(each, options)
-    return carry_out(work, options)
-
-
-def verify(model: ModelLike, options: Options = _DEFAULTS) -> Result:
+def verify(
+    model: ModelLike,
+    options: Options = _DEFAULTS,
+    *,
+    assume: Sequence[str] = (),
+    watcher: Watcher | None = None,
+) -> Result:
     """Prove or refute the model's claims."""
-    return carry_out(plans.verify(load(model), options), options)
+    watcher = watcher or Watcher()
+    return carry_out(plans.verify(_one(model, options, assume), options), options, watcher)
 
 
 def compare(
@@ -100,62 +90,127 @@ def compare(
     assume: Sequence[str] = (),
     same_solutions: bool = False,
     allow_scaling: bool = False,
+    relations: bool = True,
+    instances: Mapping[str, DataLike] | None = None,
+    watcher: Watcher | None = None,
 ) -> Result:
     """Look for data on which optimum or feasibility differs.
 
-    `names` maps ours to the reference's.
+    `names` maps ours to the reference's. With `instances`, by name, only those are compared.
     """
-    models = paired(load(model), load(reference), names, assume)
-    work = plans.compare(
-        *models, options, solutions_too=same_solutions, allow_scaling=allow_scaling
-    )
-    return carry_out(work, options)
+    watcher = watcher or Watcher()
+    ours, theirs = _pair(model, reference, options, names, assume)
+    if instances is not None and (same_solutions or allow_scaling):
+        raise refusal("option", "--instances compares the optima alone, and exactly")
+    if instances is None and options.run and bool(ours.inputs) != bool(theirs.inputs):
+        instances = {"the instance": Given()}  # the script gave one, so no input may vary
+    if instances is None:
+        work = plans.compare(ours, theirs, options, relations, same_solutions, allow_scaling)
+        return carry_out(work, options, watcher)
+    work = plans.as_read(ours, theirs)
+    for name, data in instances.items():
+        one, own, warnings = _with_instance(ours, data)
+        other, their, _ = _with_instance(theirs, data)
+        work += warnings + plans.check(registry.OPTIMUM_ON, options, one, other, own | their, name)
+    return carry_out(work, options, watcher)
 
 
-def audit(model: ModelLike, data: DataLike | None = None, options: Options = _DEFAULTS) -> Result:
+def audit(
+    model: ModelLike,
+    data: DataLike | None = None,
+    options: Options = _DEFAULTS,
+    *,
+    assume: Sequence[str] = (),
+    watcher: Watcher | None = None,
+) -> Result:
     """`lint`, the claims, and the checks that need no reference."""
-    model = load(model)
-    if data is None and not (has_own_data(model) and is_well_formed(model)):
-        return carry_out(plan_audit(model, None, options), options)
-    given = instance(model, data)
-    return carry_out(plan_audit(yielding_to(model, given), given, options), options)
+    watcher = watcher or Watcher()
+    try:
+        loaded = _one(model, options, assume)
+    except InputError as error:
+        if any(finding.code != "syntax" for finding in error.findings):
+            raise
+        return carry_out(plans.found(*error.findings), options, watcher)
+    if not (_given(data) or has_own_data(loaded)) or not is_well_formed(loaded):
+        return carry_out(plans.audit(loaded, None, options), options, watcher)
+    loaded, instance, warnings = _with_instance(loaded, data)
+    return carry_out(warnings + plans.audit(loaded, instance, options), options, watcher)
 
 
 def solve(model: ModelLike, data: DataLike | None = None, options: Options = _DEFAULTS) -> Solved:
     """Solve one instance: a mapping in the form of an instance file, or such a file."""
-    given = instance(model := load(model), data)
-    result = carry_out(plans.solve(yielding_to(model, given), given, options), options)
-    return result.solved or Solved("unknown")
+    result = solve_in_full(model, data, options)
+    assert result.solved
+    return replace(result.solved, warnings=result.findings)
+
+
+def solve_in_full(
+    model: ModelLike, data: DataLike | None, options: Options, watcher: Watcher | None = None
+) -> Result:
+    """`solve`, with the check that says what the status rests on."""
+    watcher = watcher or Watcher()
+    loaded, instance, warnings = _with_instance(load_one(model, options), data)
+    result = carry_out(warnings + plans.solve(loaded, instance, options), options, watcher)
+    return replace(result, solved=result.solved or Solved("unknown"))
 
 
 def repair(
-    model: ModelLike, against: ModelLike | None = None, options: Options = _DEFAULTS
+    model: ModelLike,
+    against: ModelLike | None = None,
+    options: Options = _DEFAULTS,
+    *,
+    names: Mapping[str, str] | None = None,
+    watcher: Watcher | None = None,
 ) -> Result:
     """Search for the smallest edits that pass. They are in `repairs`, best first."""
+    watcher = watcher or Watcher()
     if against is None:
-        return carry_out(plans.repair(load(model), None, options), options)
-    return carry_out(plans.repair(*paired(load(model), load(against)), options), options)
+        return carry_out(plans.repair(_one(model, options), None, options), options, watcher)
+    ours, theirs = _pair(model, against, options, names)
+    return carry_out(plans.repair(ours, theirs, options), options, watcher)
+
+
+def recheck(report: str | PathLike[str]) -> Result:
+    """Replay every witness of a report, or of any `--json` output, with no solver."""
+    from verifier.checks.recheck import recheck as replayed
+
+    return carry_out(Work(replayed(Path(report))), _DEFAULTS)
 
 
 def instance(model: Model, data: DataLike | None) -> Data:
-    require_well_formed(model)
-    if data is None:
-        return admitted(model, own_data(model))
-    if isinstance(data, Mapping):
-        return admitted(model, completed(model, data_from_json(dict(data))))
-    source = read_source(str(data))
-    return admitted(model, parse_data(source, model), source)
+    return _given(data).instance(model)[0]
 
 
-def require_sizes(models: Sequence[Model], options: Options) -> None:
-    if options.sizes and all(map(is_well_formed, models)):
+def _given(data: DataLike | None) -> Given:
+    return data if isinstance(data, Given) else Given(data)
+
+
+def _with_instance(model: Model, data: DataLike | None) -> tuple[Model, Data, Work]:
+    """The model as it gives way to the instance, the instance, and the warnings about it."""
+    admitted, warnings = _given(data).instance(model)
+    return yielding_to(model, admitted), admitted, plans.found(*warnings)
+
+
+def _one(model: ModelLike, options: Options, assume: Sequence[str] = ()) -> Model:
+    loaded = load_one(model, options)
+    for formula in assume:
+        loaded = assuming(loaded, formula)
+    _require_sizes([loaded], options)
+    return loaded
+
+
+def _pair(
+    model: ModelLike,
+    reference: ModelLike,
+    options: Options,
+    names: Mapping[str, str] | None,
+    assume: Sequence[str] = (),
+) -> tuple[Model, Model]:
+    models = paired(load_one(model, options), load_one(reference, options), names, assume)
+    _require_sizes(models, options)
+    return models
+
+
+def _require_sizes(models: Sequence[Model], options: Options) -> None:
+    if options.sizes and models and all(map(is_well_formed, models)):
         check_sizes(models, options)
-
-
-def carry_out(work: plans.Work, options: Options, progress: Progress | None = None) -> Result:
-    try:
-        result = sum(run_jobs(work.jobs, options, progress), work.known)
-    except Interrupted as interruption:
-        result = work.known + interruption.result
-        raise Interrupted(with_guesses_said(result, work.models)) from None
-    return with_guesses_said(result, work.models)

@@ -4,18 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from verifier import Finding, InputError
-from verifier.entry.models import (
-    SIGNS,
-    Data,
-    Members,
-    Number,
-    Source,
-    Span,
-    nearest,
-    parse_number,
-    refusal,
-    tidy,
-)
+from verifier.model.findings import refusal
+from verifier.model.source import Source, Span
+from verifier.model.values import Data, Members, Number, parse_number, tidy
+from verifier.model.wording import nearest
+from verifier.readers.common.text import SIGNS
 
 _SECTIONS = (
     "number of tasks",

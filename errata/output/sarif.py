@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from errata.explain import plain
 from verifier import Finding, Result
-from verifier.entry.catalogue import Entry, entry_named
-from verifier.entry.output import show_not_checked
+from verifier.catalogue import Entry, entry_named
+from verifier.model.findings import show_not_checked
 
 
 def sarif(result: Result) -> dict[str, Any]:

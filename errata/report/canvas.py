@@ -6,8 +6,8 @@ from html import escape
 
 import networkx
 
-from verifier.entry.models import Value
-from verifier.entry.output import latex_text, show
+from verifier.model.values import Value, show
+from verifier.printing.latex import latex_text
 
 FILLS = ("#bcd7f0", "#f6d7a8", "#c8e4c0", "#e3cdec")
 _RADIUS = 13

@@ -9,15 +9,12 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from verifier import InputError, Options
-from verifier.entry.models import (
-    Source,
-    at_line,
-    did_you_mean,
-    load_all,
-    place_of,
-    read_source,
-    refusal,
-)
+from verifier.model.findings import refusal
+from verifier.model.source import Source, at_line
+from verifier.model.wording import did_you_mean
+from verifier.readers.common.json_data import place_of
+from verifier.readers.common.text import read_source
+from verifier.readers.files import read_models
 
 FORMAT = 1
 T = TypeVar("T")
@@ -141,7 +138,7 @@ def bundled_case() -> Path:
 
 def case_of_models(path: Path) -> Case:
     """Each model of a file, as it stands."""
-    models = load_all(path)
+    models = read_models(path)
     subjects = []
     for model in models:
         name = model.name.removeprefix(str(model.path.parent) + os.sep)

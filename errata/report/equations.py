@@ -5,9 +5,12 @@ from difflib import SequenceMatcher
 
 from errata.report.erratum import Erratum
 from errata.report.steps import Step
-from verifier.entry.models import Declaration
-from verifier.entry.notation import equation_label, mark_changes
-from verifier.entry.output import listed, print_declaration, typeset
+from verifier.model.nodes import Declaration
+from verifier.model.spelling import print_declaration
+from verifier.model.wording import listed
+from verifier.printing import typeset
+from verifier.printing.marks import mark_changes
+from verifier.printing.phrases import equation_label
 
 _SHOWN = 2
 _CAPTIONS = {"meaning": ("as published", "corrected"), "reading": ("as transcribed", "read as")}

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from errata.report.case import Case, Prose
 from errata.report.steps import Layers, Stage, Step
 from verifier import Check, Finding, Result
-from verifier.entry.notation import equation_label
-from verifier.entry.output import listed
+from verifier.model.wording import listed
+from verifier.printing.phrases import equation_label
 
 CONSEQUENCES = {
     "wrong optimum": ("optimum-differs",),

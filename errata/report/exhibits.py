@@ -10,21 +10,13 @@ from errata.report.line_pictures import precedence_graph, station_chart
 from errata.report.sketches import data_sketches, solution_sketches
 from errata.report.values import Table, data_tables, solution_line
 from verifier import Finding, Model, Solved, Witness
-from verifier.entry.models import Data
-from verifier.entry.notation import (
-    Notation,
-    Phrase,
-    broken_row,
-    joined,
-    outcome_text,
-    phrase,
-    rejection,
-    restricted,
-    stated_row,
-    violation,
-    written_out,
-)
-from verifier.entry.output import show, show_sizes
+from verifier.checks.diagnosis.differences import outcome_text, rejection
+from verifier.kernel.admit import restricted
+from verifier.model.findings import show_sizes
+from verifier.model.values import Data, show
+from verifier.printing.explain import violation, written_out
+from verifier.printing.phrases import Notation, Phrase, joined, phrase
+from verifier.printing.worked import broken_row, stated_row
 
 _WITNESSES_SHOWN = 2
 _FINDINGS_SHOWN = 6

@@ -11,9 +11,15 @@ from errata.report.exhibits import sentence
 from errata.report.remarks import Answer, answer, work_for
 from errata.report.steps import Layers, Step, read_layers, steps_of
 from verifier import InputError, Model, Options, Result, Solved, load
-from verifier.entry.models import did_you_mean, is_well_formed, load_all, static_findings
-from verifier.entry.notation import equation_label
-from verifier.entry.work import Progress, plan_audit, plans, run_jobs, with_guesses_said
+from verifier.analysis.findings import is_well_formed, static_findings
+from verifier.model.findings import Evidence
+from verifier.model.wording import did_you_mean
+from verifier.printing.phrases import equation_label
+from verifier.run import plans
+from verifier.run.judge import judge
+from verifier.run.loading import load_all
+from verifier.run.registry import ALL_CLAIMS, CONSEQUENCES, FEASIBLE, REDISCOVERY
+from verifier.run.scheduler import Watcher, run_jobs
 
 _SEARCH_SIZE = 3
 Later = Callable[[], Result]  # a result that is there once the batch has run
@@ -44,18 +50,18 @@ class Report:
 class _Batch:
     def __init__(self) -> None:
         self.work = plans.Work()
-        self.results: list[Result] = []
+        self.results: list[Evidence] = []
 
     def add(self, work: plans.Work) -> Later:
         start = len(self.work.jobs)
         self.work += work
         own = slice(start, start + len(work.jobs))
-        return lambda: with_guesses_said(sum(self.results[own], work.known), work.models)
+        return lambda: judge(sum(self.results[own], work.known), work.models)
 
 
-def investigate(case: Case, options: Options, progress: Progress | None = None) -> Report:
+def investigate(case: Case, options: Options, watcher: Watcher | None = None) -> Report:
     if not case.is_corrected:
-        return _survey(case, options, progress)
+        return _survey(case, options, watcher)
     batch, report, collector = _Batch(), Report(case, options), Collector(case)
     everything = [read_layers(case, subject) for subject in case.model]
     fixed = [(layers, batch.add(_fixed_work(layers.fixed, options))) for layers in everything]
@@ -72,7 +78,7 @@ def investigate(case: Case, options: Options, progress: Progress | None = None) 
         if sound
     ]
     runs = _runs(case, usable, batch, options)
-    batch.results = run_jobs(batch.work.jobs, options, progress)
+    batch.results = run_jobs(batch.work, options, watcher)
     for steps, (step, result, search) in zip(shared.values(), examined, strict=True):
         collector.add_step(step, [each.layers for each in steps], result(), search and search())
     for layers in usable:
@@ -94,18 +100,20 @@ def investigate(case: Case, options: Options, progress: Progress | None = None) 
     return report
 
 
-def _survey(case: Case, options: Options, progress: Progress | None) -> Report:
+def _survey(case: Case, options: Options, watcher: Watcher | None) -> Report:
     """The errata are what `audit` finds, and the remarks what the reader assumed."""
     batch, report, collector = _Batch(), Report(case, options), Collector(case)
     models = (
-        load_all(case.source.name) if case.model[1:] else [load(case.folder / case.model[0].fixed)]
+        load_all(case.source.name, options)
+        if case.model[1:]
+        else [load(case.folder / case.model[0].fixed)]
     )
     everything = [
         Layers(s, model, model, model) for s, model in zip(case.model, models, strict=True)
     ]
     _check_sizes(case, options, everything)
-    audits = [batch.add(plan_audit(layers.fixed, None, options)) for layers in everything]
-    batch.results = run_jobs(batch.work.jobs, options, progress)
+    audits = [batch.add(plans.audit(layers.fixed, None, options)) for layers in everything]
+    batch.results = run_jobs(batch.work, options, watcher)
     for layers, audit in zip(everything, audits, strict=True):
         result = audit()
         report.audited.append((layers, result))
@@ -127,7 +135,7 @@ def _fixed_work(model: Model, options: Options) -> plans.Work:
     work = plans.lint(model, options)
     if work.known.errors:
         return work
-    return work + plans.claims_together(model, options) + plans.feasibility(model, options)
+    return work + plans.check(ALL_CLAIMS, options, model) + plans.check(FEASIBLE, options, model)
 
 
 def _examine(
@@ -143,7 +151,7 @@ def _examine(
     if not work.known.errors:
         work += plans.values(variant, options, fixed)
     if not work.known.errors and (step.new or step.statement.kind in ("constraint", "check")):
-        work += plans.consequences(variant, fixed, step.old, step.statement, options)
+        work += plans.check(CONSEQUENCES, options, variant, fixed, step.old, step.statement)
     search = None
     if (
         step.old
@@ -152,7 +160,7 @@ def _examine(
         and all(f.code != "duplicate-name" for f in findings)
     ):
         small = replace(options.capped(_SEARCH_SIZE), engine="smt")
-        search = batch.add(plans.rediscovery(variant, fixed, small))
+        search = batch.add(plans.check(REDISCOVERY, small, variant, fixed))
     return step, batch.add(work + plans.Work(models=(variant,))), search
 
 

@@ -2,8 +2,7 @@
 
 from errata.report.canvas import FILLS, Picture, graph_picture
 from errata.report.case import Pictures
-from verifier.entry.models import Data, Key, Members, Value, is_number
-from verifier.entry.output import show
+from verifier.model.values import Data, Key, Members, Value, is_number, show
 
 _LANE, _MARGIN, _WIDTH = 26, 92, 190
 

@@ -4,8 +4,8 @@ from collections import Counter
 
 from errata.report.erratum import Erratum
 from errata.report.exhibits import Sides, contrast, sentence
-from verifier.entry.notation import Notation, Phrase, joined
-from verifier.entry.output import counted, listed
+from verifier.model.wording import counted, listed
+from verifier.printing.phrases import Notation, Phrase, joined
 
 _EFFECTS = {
     "wrong optimum": "can change the optimum or the feasibility",

@@ -8,9 +8,11 @@ from errata.report.exhibits import AUDITED, COMPARED, Exhibit, exhibit
 from errata.report.render import render
 from errata.report.values import Table
 from verifier import Check, Finding, Model, Result
-from verifier.entry.catalogue import entry_named
-from verifier.entry.notation import Notation
-from verifier.entry.output import counted, gravest_first, grounds, listed, typeset
+from verifier.catalogue import entry_named
+from verifier.model.wording import counted, listed
+from verifier.printing import typeset
+from verifier.printing.phrases import Notation
+from verifier.printing.results import gravest_first, grounds
 
 _SEVERITIES = ("error", "warning", "note")
 
@@ -34,7 +36,11 @@ def result_page(title: str, result: Result, models: list[Model]) -> str:
         return Table(
             ["Question", "Verdict", "Grounds"],
             [
-                [notation.typeset(check.name), check.verdict, notation.typeset(grounds(check))]
+                [
+                    notation.typeset(check.found or check.name),
+                    check.verdict,
+                    notation.typeset(grounds(check)),
+                ]
                 for check in checks
             ],
         )

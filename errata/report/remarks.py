@@ -5,17 +5,21 @@ from dataclasses import dataclass, replace
 from errata.instances import read_instance
 from errata.report.case import Case, Question
 from verifier import Check, Finding, Model, Options, Result, load
-from verifier.entry.models import (
-    Source,
-    assuming,
-    bounded_decision,
-    did_you_mean,
-    paired,
-    require_well_formed,
-    with_layer,
-)
-from verifier.entry.output import row_count
-from verifier.entry.work import plans
+from verifier.analysis.bounds import bounded_decision
+from verifier.analysis.findings import require_well_formed
+from verifier.effort.efforts import ALL
+from verifier.matching.pairing import assuming, paired
+from verifier.model.source import Source
+from verifier.model.wording import did_you_mean
+from verifier.readers.files import with_layer
+from verifier.run import plans, registry
+from verifier.writers.files import row_count
+
+_OF_TWO_MODELS = {
+    "optimum": registry.OPTIMUM,
+    "solutions": registry.SOLUTIONS,
+    "relaxations": registry.RELAXATIONS,
+}
 
 
 @dataclass(frozen=True)
@@ -58,9 +62,9 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
             )
         statement = known[question.name]
         if question.kind == "claim":
-            return plans.claim(model, statement, options)
+            return plans.check(registry.CLAIM, options, model, statement)
         if question.kind == "implied":
-            return plans.implied(model, statement, options)
+            return plans.check(registry.IMPLIED, options, model, statement)
         name = bounded_decision(statement, model)
         detail = (
             f"each row compares one variable of {name} with data"
@@ -73,12 +77,8 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
     original = _model(case, question.reference or question.model, question.reference_layer)
     model, reference = paired(model, original, question.map, question.assume)
     require_well_formed(model, reference)
-    if question.kind == "optimum":
-        return plans.optimum(model, reference, options)
-    if question.kind == "solutions":
-        return plans.solutions(model, reference, options)
-    if question.kind == "relaxations":
-        return plans.relaxations(model, reference, options)
+    if record := _OF_TWO_MODELS.get(question.kind):
+        return plans.check(replace(record, effort=ALL), options, model, reference)
     data, _ = read_instance(original, case.folder / question.data)
     ours = data | {name: data[theirs] for name, theirs in question.map.items() if theirs in data}
     counts = row_count(model, ours), row_count(original, data)

@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from verifier import Model
-from verifier.entry.notation import Phrase
-from verifier.entry.output import latex_text, typeset
+from verifier.printing import typeset
+from verifier.printing.latex import latex_text
+from verifier.printing.phrases import Phrase
 
 
 def markdown_text(text: str) -> str:

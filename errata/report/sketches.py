@@ -2,9 +2,8 @@
 
 from errata.report.canvas import FILLS, Picture, graph_picture
 from verifier import Model
-from verifier.entry.models import Data, Key, Members, Value, is_number
-from verifier.entry.notation import arc_positions, durations_of, periods_of
-from verifier.entry.output import show
+from verifier.model.values import Data, Key, Members, Value, is_number, show
+from verifier.printing.layout import arc_positions, durations_of, periods_of
 
 _MOST_NODES, _MOST_PERIODS, _MOST_SERIES, _MOST_GRAPHS = 20, 16, 12, 3
 _COLUMN, _BAR, _LINE, _WIDTH = 44, 24, 44, 240

@@ -8,7 +8,7 @@ from typing import Literal
 
 from errata.report.case import Case, Subject
 from verifier import Model, load
-from verifier.entry.models import Difference, differences
+from verifier.model.versions import Difference, differences
 
 Stage = Literal["reading", "meaning"]
 

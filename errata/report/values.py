@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from verifier import Witness
-from verifier.entry.models import Data, Key, Members, Value, is_number
-from verifier.entry.notation import Compare, Phrase, axes_of, constant, entry, joined, phrase
-from verifier.entry.output import counted
+from verifier.model.nodes import Compare
+from verifier.model.values import Data, Key, Members, Value, is_number
+from verifier.model.wording import counted
+from verifier.printing.layout import axes_of
+from verifier.printing.phrases import Phrase, constant, entry, joined, phrase
 
 _MOST_VALUES = 80
 _MOST_ROWS, _MOST_COLUMNS = 30, 10

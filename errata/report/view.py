@@ -12,9 +12,11 @@ from errata.report.remarks import Answer
 from errata.report.steps import Layers
 from errata.report.values import Table
 from verifier import Result
-from verifier.entry.models import is_well_formed
-from verifier.entry.notation import Notation, Phrase, equation_label, joined
-from verifier.entry.output import counted, grounds, listed, show_scope, show_sizes
+from verifier.analysis.findings import is_well_formed
+from verifier.model.findings import show_scope, show_sizes
+from verifier.model.wording import counted, listed
+from verifier.printing.phrases import Notation, Phrase, equation_label, joined
+from verifier.printing.results import grounds
 
 _VERDICTS = {"holds": "Yes", "refuted": "No", "tested": "Probably", "unknown": "Undecided"}
 

@@ -6,11 +6,7 @@ Everything is made first, so that a failure leaves the previous report whole.
 import json
 import os
 import re
-import shutil
-import signal
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,17 +14,11 @@ from errata.report.equations import likewise, versions
 from errata.report.investigate import Report
 from errata.report.render import render
 from errata.report.view import View, search_outcome
-from errata.saving import writing_to
+from errata.saving import save
 from verifier import Check, Finding, InputError, Result
-from verifier.entry.output import (
-    Json,
-    Writer,
-    check_json,
-    exported,
-    print_declaration,
-    solved_json,
-    solver_files,
-)
+from verifier.model.spelling import print_declaration
+from verifier.writers.document import Json, Writer, check_json, solved_json
+from verifier.writers.files import exported, solver_files
 
 _EVIDENCE = "evidence"
 _OURS = re.compile(r"(finding|claims|proof)-\d+[\w-]*\.(lp|smt2)")
@@ -46,36 +36,14 @@ def write_report(report: Report, out: Path) -> Json:
             versions=versions,
             likewise=likewise,
         )
-    with writing_to(out):
-        (out / _EVIDENCE).mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(prefix=".draft", dir=out))
-        try:
-            for position, (name, text) in enumerate(files.items()):
-                if (out / name).is_dir():
-                    raise IsADirectoryError(0, f"{name} is a folder")
-                (draft / str(position)).write_text(text, encoding="utf-8", newline="")
-            with _uninterrupted():
-                for stale in (
-                    path for path in (out / _EVIDENCE).iterdir() if _OURS.fullmatch(path.name)
-                ):
-                    stale.unlink()
-                for position, name in enumerate(files):
-                    (draft / str(position)).replace(out / name)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+    stale = [path for path in (out / _EVIDENCE).glob("*") if _OURS.fullmatch(path.name)]
+    save({out / name: [text] for name, text in files.items()}, stale=stale)
     return document
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    previous = {
-        number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+def report_files(out: Path) -> list[Path]:
+    """Those that every report has."""
+    return [out / f"report.{suffix}" for suffix in ("json", "md", "html", "tex")]
 
 
 def _document(report: Report) -> tuple[Json, dict[str, str]]:

@@ -26,9 +26,9 @@ from verifier.engines.sampling.sample import Sampler
 from verifier.engines.scope.coverage import Coverage
 from verifier.repairs.edits import Editor
 from verifier.repairs.search import Search
-from verifier.run.deferred import Deferred
 from verifier.run.job import Job
-from verifier.run.run import run_jobs
+from verifier.run.plans import Work
+from verifier.run.scheduler import run_jobs
 
 ENGINE_SECONDS, REPAIR_SECONDS = 15, 30
 LARGER_SIZES, LARGER_DRAWS = (5, 6), 4
@@ -157,7 +157,8 @@ def main():
                 )
             )
     results = [
-        {c.name: c for c in r.checks} for r in run_jobs(jobs, Options(cluster=arguments.cluster))
+        {c.name: c for c in r.checks}
+        for r in run_jobs(Work(jobs=jobs), Options(cluster=arguments.cluster))
     ]
 
     def said(result, name):

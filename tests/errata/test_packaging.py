@@ -4,7 +4,6 @@ import subprocess
 import sys
 import zipfile
 
-import verifier
 from tests.support.helpers import ROOT
 
 
@@ -58,16 +57,6 @@ def test_the_engine_keeps_to_itself():
     solving = {name for name in having(r"^\s*(import|from) mip") if "/languages/" not in name}
     assert solving == {"verifier/solvers/milp/backend.py"}
     assert not any(name.startswith("verifier/kernel") for name in having(r"verifier\.(smt|milp)"))
-
-
-def test_errata_uses_the_engine_only_through_its_entry_points():
-    text = "\n".join(path.read_text() for path in (ROOT / "errata").rglob("*.py"))
-    used = set(re.findall(r"^\s*(?:from|import) (verifier[\w.]*)", text, re.MULTILINE))
-    names = ("models", "work", "output", "testing", "catalogue", "listing", "notation")
-    entries = {f"verifier.entry.{name}" for name in names}
-    assert used == {"verifier", "verifier.entry", *entries}
-    for names in re.findall(r"^\s*from verifier import (.*)", text, re.MULTILINE):
-        assert set(names.split(", ")) <= set(verifier.__all__)
 
 
 def test_only_its_record_knows_a_language_by_name():

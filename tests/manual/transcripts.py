@@ -28,6 +28,14 @@ def replayed(page):
         return BLOCK.sub(carried_out, page)
 
 
+# On a slow machine the findings would be printed as they are found.
+IN_FINAL_ORDER = """
+import errata.cli, errata.output.terminal
+errata.output.terminal._QUIET_SECONDS = 3600
+errata.cli.main()
+"""
+
+
 def without_timing(page):
     """How far a search gets, past the scope or after a proof, depends on the machine."""
     return BEYOND.sub("", page)
@@ -60,7 +68,7 @@ def output_of(command):
         return ""
     assert program == "errata"
     return subprocess.run(
-        [sys.executable, "-m", "errata", *arguments],
+        [sys.executable, "-c", IN_FINAL_ORDER, *arguments],
         env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

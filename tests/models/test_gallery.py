@@ -3,8 +3,8 @@ import pytest
 from tests.support.glpk import glpk_result
 from tests.support.helpers import GALLERY, needs
 from verifier import Options, audit, load
-from verifier.api import carry_out
 from verifier.run import plans
+from verifier.run.scheduler import carry_out
 
 
 def named(path):

@@ -15,7 +15,7 @@ from verifier.checks.behaviour.zero_optimum import check_zero_optimum
 from verifier.checks.feasibility.structure import check_structure
 from verifier.effort.budget import Budget
 from verifier.repairs.causes import check_causes
-from verifier.run.audit import forms
+from verifier.run import plans, registry
 
 SLIPS = {
     "bin_packing/slip_clashing_symmetry": check_cuts,
@@ -47,7 +47,14 @@ def test_a_slip_gets_a_warning_on_its_constraint(name):
 @pytest.mark.parametrize("path", SOUND, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_sound_model_has_no_fault_of_structure(path):
     model = with_example(path)
-    result = forms(model, Options()).known
+    result = sum(
+        (
+            plans.check(r, Options(), model)
+            for r in registry.AUDIT
+            if r.role == "static" and "bound" not in r.codes
+        ),
+        plans.Work(),
+    ).known
     for check in (check_cuts, check_empty_rows, check_self_pairs, check_zero_optimum):
         result += check(model, Options(), Budget(600))
     assert result.findings == ()

@@ -4,7 +4,7 @@ import ctypes
 import os
 import time
 
-from verifier import Check, Result
+from verifier.model.findings import Check, Evidence
 
 
 def hang(_budget):
@@ -21,7 +21,7 @@ def exhaust(_budget):
 
 def chatter(_budget):
     os.write(1, b"solver noise")
-    return Result(checks=(Check("chatter", "holds"),))
+    return Evidence(checks=(Check("chatter", "holds"),))
 
 
 def stumble(_budget):

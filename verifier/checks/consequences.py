@@ -13,7 +13,7 @@ from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.solutions import with_positive_solution
 from verifier.engines.bounded.sweep import sweep
-from verifier.model.findings import Finding, Result, show_sizes
+from verifier.model.findings import Evidence, Finding, show_sizes
 from verifier.model.model import Model
 from verifier.model.nodes import Bind, Binder, Call, Compare, Declaration, Fold, Not, Ref
 from verifier.model.rewrite import as_claim, claiming
@@ -29,7 +29,7 @@ def consequences(
     statement: Declaration,
     options: Options,
     budget: Budget,
-) -> Result:
+) -> Evidence:
     """What goes wrong in `variant`, which has `old` where `fixed` has another statement or none."""
     if statement.kind == "check":
         return _of_check(variant, fixed, statement, old is not None, options, budget)
@@ -38,18 +38,18 @@ def consequences(
         replace(finding, span=name_span(statement), constraint=statement.title)
         for finding in compared.errors
     )
-    result = Result(tuple(findings), compared.checks)
+    result = Evidence(tuple(findings), compared.checks)
     budget.report(result := result + _broken_claim(variant, statement, options, budget))
     own = next((c for c in variant.constraints if old and c.name == old.name), None)
     if own and (compared.findings or compared.ok):
         idle = check_necessity(variant, [own], options, budget.part(efforts.MOST))
-        result += idle if idle.findings else Result()
+        result += idle if idle.findings else Evidence()
     return result
 
 
 def _broken_claim(
     variant: Model, statement: Declaration, options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     small = options.capped(_CLAIM_SIZE)
     outcomes = (
         (claim, search_claims(variant, [claim], small, budget, polish=True))
@@ -62,8 +62,8 @@ def _broken_claim(
                 span=name_span(statement),
                 constraint=statement.title,
             )
-            return Result((finding,), (outcome.check(claim.name, budget),))
-    return Result()
+            return Evidence((finding,), (outcome.check(claim.name, budget),))
+    return Evidence()
 
 
 def _of_check(
@@ -73,7 +73,7 @@ def _of_check(
     surplus: bool,
     options: Options,
     budget: Budget,
-) -> Result:
+) -> Evidence:
     """A check that the variant has and should not, or lacks and should have."""
     if not surplus and (broken := _broken_claim(variant, check, options, budget)).findings:
         return broken
@@ -99,11 +99,11 @@ def _of_check(
             check.title,
             outcome.witness,
         )
-        return Result((finding,), (outcome.check(name, budget),))
+        return Evidence((finding,), (outcome.check(name, budget),))
     if surplus or outcome.stopped:
-        return Result(checks=(outcome.check(name, budget),))
+        return Evidence(checks=(outcome.check(name, budget),))
     findings = _without_check(lenient, check, options.capped(_FAILING_SIZE), budget)
-    return Result(findings, (outcome.check(name, budget),))
+    return Evidence(findings, (outcome.check(name, budget),))
 
 
 def _without_check(

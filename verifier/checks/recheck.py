@@ -10,7 +10,7 @@ from verifier.kernel.irrational import in_doubles
 from verifier.kernel.replay import ReplayFailed, replay
 from verifier.kernel.ties import kind_problem, needs_witness, sizes_problem, statement_problem
 from verifier.model import limits
-from verifier.model.findings import Check, Finding, InputError, Result, Witness, refusal
+from verifier.model.findings import Check, Evidence, Finding, InputError, Witness, refusal
 from verifier.model.model import Model
 from verifier.model.source import Source, Span
 from verifier.model.values import show
@@ -24,7 +24,7 @@ from verifier.writers.document import SCHEMA, Json, model_key, seal, witness_fro
 _TOLERATED = ("duplicate-name", "rebound-index", "no-decision")
 
 
-def recheck(path: Path) -> Result:
+def recheck(path: Path) -> Evidence:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
     source = read_source(path)
     document, start = parse_json(source), Span(source, 0, 0)
@@ -46,7 +46,7 @@ def recheck(path: Path) -> Result:
         of_first_release = not any("all_sizes" in check for check in document["checks"])
     except (KeyError, TypeError, AttributeError, UnicodeError) as error:
         raise refusal("data", f"the report is malformed: {error!r}", start) from None
-    result = Result()
+    result = Evidence()
     for at, entry, corrected in entries:
         replayed = _replayed(at, entry, corrected, models, texts)
         if replayed.errors and of_first_release:
@@ -56,16 +56,16 @@ def recheck(path: Path) -> Result:
                 replayed = as_stored + _rounding_warning(as_stored.checks[0].name)
         result += replayed
     note = f"the {proofs} check(s) that hold or were tested rest on solvers, and are not replayed"
-    return result + Result((Finding("rests-on-solver", "note", note),)) if proofs else result
+    return result + Evidence((Finding("rests-on-solver", "note", note),)) if proofs else result
 
 
-def _rounding_warning(name: str) -> Result:
+def _rounding_warning(name: str) -> Evidence:
     message = (
         f"the witness of {name} replays only with roots and logarithms rounded to doubles, "
         "as they were when the report was written"
     )
     hint = "run the check again, since the finding may be due to that rounding"
-    return Result((Finding("assumed", "warning", message, hint=hint),))
+    return Evidence((Finding("assumed", "warning", message, hint=hint),))
 
 
 def _model(entry: Json, name: str) -> Model:
@@ -112,7 +112,7 @@ def _confirmed(entry: Json, corrected: list[str], models: dict[str, Model], text
 
 def _replayed(
     position: int, entry: Any, corrected: list[str], models: dict[str, Model], texts: Json
-) -> Result:
+) -> Evidence:
     about = " in ".join(str(entry[key]) for key in ("code", "constraint") if entry.get(key))
     name = f"finding {position} ({about})"
     try:
@@ -124,14 +124,14 @@ def _replayed(
     else:
         check = Check(name, "holds", detail="the witness replays exactly")
         if not (statements := _solver_statements(witness)):
-            return Result(checks=(check,))
+            return Evidence(checks=(check,))
         files = entry.get("solver_files")
         notes = (
             (f"to check this with your own solver: {', '.join(map(str, files))}",)
             if isinstance(files, list) and files
             else ()
         )
-        return Result(
+        return Evidence(
             (
                 Finding(
                     "rests-on-solver",
@@ -148,7 +148,7 @@ def _replayed(
         f"the witness of {name} fails: {problem}",
         constraint=str(entry["constraint"]) if entry.get("constraint") else None,
     )
-    return Result((finding,), (Check(name, "refuted", detail=problem),))
+    return Evidence((finding,), (Check(name, "refuted", detail=problem),))
 
 
 def _solver_statements(witness: Witness) -> list[str]:

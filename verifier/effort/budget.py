@@ -7,7 +7,7 @@ from copy import copy
 
 from verifier.effort import meter
 from verifier.effort.efforts import Effort
-from verifier.model.findings import Inconclusive, Result
+from verifier.model.findings import Evidence, Inconclusive
 
 _UNITS_PER_SECOND = 1000
 _RESERVE = 0.1  # of its work, which a check always has left to share out
@@ -27,7 +27,7 @@ class Budget:
     """
 
     def __init__(
-        self, seconds: float, report: Callable[[Result], None] = lambda _: None, growth: float = 1
+        self, seconds: float, report: Callable[[Evidence], None] = lambda _: None, growth: float = 1
     ) -> None:
         self.report, self._growth = report, growth
         self._started = time.monotonic()

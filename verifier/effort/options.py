@@ -8,10 +8,11 @@ from typing import Literal, TypeAlias
 from verifier.model.findings import refusal
 
 EngineName: TypeAlias = Literal["smt", "random", "auto"]
+USUAL_SECONDS, _REPAIR_SECONDS = 60, 120
 
 
 class _Unset(int):
-    """The default of `max_size`. It is a number like any other, but not the user's limit."""
+    """A default. It is a number like any other, but not the user's limit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,21 +21,23 @@ class Options:
 
     `sizes` gives the largest value of single sizes, and `max_size` that of all others. A size that
     has no limit is proved up to 4, and then searched further.
-    `time_limit` is in seconds for each check. `jobs` defaults to the number of cores, and
-    `cluster` is the address of a Dask scheduler.
+    `time_limit` is in seconds for each check, and `total_time_limit` for all of one call.
+    `jobs` defaults to the number of cores, and `cluster` is the address of a Dask scheduler.
 
-    Where a script is run, `python` is its interpreter, `arguments` is what it gets on its command
-    line, and `take` is the number of the solve call to take, or "failed".
+    With `run`, a script is run and not read. `python` is its interpreter, `arguments` is its
+    command line, and `take` is the number of the solve call to take, or "failed".
     """
 
     max_size: int = _Unset(4)
     sizes: Mapping[str, int] = field(default_factory=dict)
-    time_limit: float = 60.0
+    time_limit: float = _Unset(USUAL_SECONDS)
+    total_time_limit: float | None = None
     seed: int = 0
     samples: int = 200
     engine: EngineName = "auto"
     jobs: int | None = None
     cluster: str | None = None
+    run: bool = False
     python: str | None = None
     arguments: Sequence[str] = ()
     take: int | Literal["failed"] = 1
@@ -44,6 +47,11 @@ class Options:
         if size in self.sizes:
             return self.sizes[size]
         return math.inf if isinstance(self.max_size, _Unset) else self.max_size
+
+    def for_repair(self) -> "Options":
+        """A repair is many searches in one check, so its default time limit is higher."""
+        is_default = isinstance(self.time_limit, _Unset)
+        return replace(self, time_limit=_REPAIR_SECONDS) if is_default else self
 
     def capped(self, size: int) -> "Options":
         """With no size above that."""
@@ -58,9 +66,10 @@ class Options:
         for name, value in self.sizes.items():
             if value < 0:
                 raise refusal("option", f"the size {name} must be at least 0, not {value}")
-        if not 0 < self.time_limit <= 10**6:
-            raise refusal(
-                "option", f"time_limit must be above 0 and at most 10^6, not {self.time_limit}"
-            )
+        for name in ("time_limit", "total_time_limit"):
+            if (value := getattr(self, name)) is not None and not 0 < value <= 10**6:
+                raise refusal("option", f"{name} must be above 0 and at most 10^6, not {value}")
+        if self.take != "failed" and not (isinstance(self.take, int) and self.take >= 1):
+            raise refusal("option", f"take must be a number from 1, or failed, not {self.take}")
         if self.engine not in ("smt", "random", "auto"):
             raise refusal("option", f"engine must be smt, random or auto, not {self.engine}")

@@ -34,6 +34,7 @@ Code: TypeAlias = Literal[
     "vacuous",
     "no-claims",
     "unmatched-input",
+    "cannot-compare",
     "solutions",
     "solutions-differ",
     "scaled-objective",

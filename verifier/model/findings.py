@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 from verifier.model.codes import Code, Severity
 from verifier.model.model import Model
@@ -52,7 +52,7 @@ class Solved:
 
     `solvers` stand behind the status. There are none where it needs no solver. If it is
     `unbounded`, the solution improves without end along `ray`. `doubt` says why there is no
-    status, where the cause is not time.
+    status, where the cause is not time. `warnings` are about the instance or its reading.
     """
 
     status: Status
@@ -62,6 +62,7 @@ class Solved:
     solvers: tuple[str, ...] = ()
     ray: Data | None = None
     doubt: str = ""
+    warnings: tuple["Finding", ...] = field(default=(), compare=False)
 
     @property
     def final(self) -> bool:
@@ -153,7 +154,8 @@ class Check:
 
     `proved` is the part of the scope of a `tested` check for which there is a proof. An
     `assumed` check covers only the data that an `assumed` note describes. An `asked` check is
-    the user's own question, such as a claim, so it is shown even if it holds.
+    the user's own question, such as a claim, so it is shown even if it holds. `found` says what a
+    refuted check has found, and `guesses` what the reading behind the verdict rests on.
     """
 
     name: str
@@ -167,11 +169,18 @@ class Check:
     assumed: bool = False
     proof: Proof | None = field(default=None, compare=False)
     asked: bool = field(default=False, compare=False)
+    found: str = field(default="", compare=False)
+    guesses: tuple[str, ...] = ()
 
     @property
     def all_sizes(self) -> bool:
         """Whether it holds past its scope too, by its `proof`."""
         return self.verdict == "holds" and self.proof is not None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it leaves a doubt, even if no finding is an error."""
+        return self.verdict == "unknown" or (self.verdict == "refuted" and self.asked)
 
     @property
     def is_routine(self) -> bool:
@@ -220,10 +229,12 @@ class NotChecked:
 
 
 @dataclass(frozen=True)
-class Result:
-    """`relations` describe how two models relate; unlike `checks`, they pass no judgement.
+class Evidence:
+    """What checks have shown about the trees that they got. The judge makes a `Result` of it.
 
-    `refusals` say why a job could not use its instance. `not_checked` is what has neither a check
+    `relations` describe how two models relate; unlike `checks`, they pass no judgement.
+
+    `refusals` say why an input could not be used. `not_checked` is what has neither a check
     nor a finished search, and it decides no exit status.
     """
 
@@ -235,8 +246,8 @@ class Result:
     refusals: tuple[Finding, ...] = ()
     not_checked: tuple[NotChecked, ...] = ()
 
-    def __add__(self, other: "Result") -> "Result":
-        return Result(
+    def __add__(self, other: "Evidence") -> Self:
+        return type(self)(
             self.findings + other.findings,
             self.checks + other.checks,
             self.relations + other.relations,
@@ -254,17 +265,6 @@ class Result:
     def ok(self) -> bool:
         """No error was found, and no check ended `unknown`."""
         return not self.errors and all(check.verdict != "unknown" for check in self.checks)
-
-    def __str__(self) -> str:
-        from verifier.printing.results import result_text
-
-        return result_text(self)
-
-    def _repr_html_(self) -> str:
-        """What a notebook shows."""
-        from verifier.printing.notebook import result_html
-
-        return result_html(self)
 
 
 class InputError(Exception):
@@ -292,11 +292,11 @@ def refusal(code: Code, message: str, span: Span | None = None, hint: str = "") 
     return InputError(Finding(code, "error", message, span, hint=hint))
 
 
-def left_out(what: str, why: str) -> Result:
-    return Result(not_checked=(NotChecked(what, why),))
+def left_out(what: str, why: str) -> Evidence:
+    return Evidence(not_checked=(NotChecked(what, why),))
 
 
-def show_not_checked(result: Result) -> list[str]:
+def show_not_checked(result: Evidence) -> list[str]:
     """One line for each reason."""
     by_reason: dict[str, list[str]] = {}
     for each in result.not_checked:

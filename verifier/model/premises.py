@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 from verifier.model.codes import Code
 from verifier.model.nodes import Fault
 
-PremiseKind: TypeAlias = Literal["guess", "omission", "conflation", "computed"]
+PremiseKind: TypeAlias = Literal["guess", "omission", "conflation", "unpaired", "computed"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +20,7 @@ class Premise:
     | `guess` | chose one of several meanings | a warning | `holds`, with the guess named |
     | `omission` | passed over something that may be part of the model | a warning | `unknown` |
     | `conflation` | took two things for one | a warning | `unknown` |
+    | `unpaired` | found no partner for some inputs | not searched | `unknown` |
     | `computed` | did not follow how the inputs `subjects` come about | see below | `holds` |
 
     A computed input may take any value in a search. That is safe for a proof, but the code may

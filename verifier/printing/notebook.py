@@ -7,7 +7,7 @@ MathJax from typesetting what stands between two dollar signs in the user's text
 from collections.abc import Sequence
 from html import escape
 
-from verifier.model.findings import Check, Result, show_not_checked
+from verifier.model.findings import Check, Evidence, show_not_checked
 from verifier.model.wording import counted
 from verifier.printing.results import (
     finding_text,
@@ -22,7 +22,7 @@ from verifier.printing.results import (
 _BARS = {"error": "#d1242f", "warning": "#bf8700", "note": "#0969da", "answer": "#1a7f37"}
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Evidence) -> str:
     parts = [f"<p><strong>{tally(result) or 'no findings'}</strong></p>"]
     parts += [_block(finding_text(each), each.severity) for each in gravest_first(result)]
     parts += [
@@ -49,7 +49,10 @@ def _folded(summary: str, content: str) -> str:
 
 def _table(checks: Sequence[Check]) -> str:
     def row(check: Check) -> str:
-        cells = (escape(harmless(text)) for text in (check.verdict, check.name, grounds(check)))
+        cells = (
+            escape(harmless(text))
+            for text in (check.verdict, check.found or check.name, grounds(check))
+        )
         return "".join(f'<td style="text-align:left">{cell}</td>' for cell in cells)
 
     return "<table>" + "".join(f"<tr>{row(check)}</tr>" for check in checks) + "</table>"

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Repair,
-    Result,
     Sizes,
     Solved,
     show_beyond,
@@ -68,6 +68,14 @@ def assignments(data: Data, zeros: bool = True, model: Model | None = None) -> l
 
 def grounds(check: Check) -> str:
     """What the verdict rests on, in words."""
+    if not (guesses := check.guesses):
+        return _extent(check)
+    more = f", and on {len(guesses) - 2} more that `errata show` lists" if guesses[2:] else ""
+    rests = "rests on a guess" if len(guesses) == 1 else "rests on guesses"
+    return f"{_extent(check)}; {rests}: {'; '.join(guesses[:2])}{more}"
+
+
+def _extent(check: Check) -> str:
     sizes = show_sizes(check.scope)
     if check.verdict == "refuted":
         return f"at {sizes}" if sizes else check.detail or "by a counterexample"
@@ -147,7 +155,7 @@ def finding_text(finding: Finding, paint: Paint = unpainted) -> str:
 
 def check_text(check: Check, paint: Paint = unpainted) -> str:
     verdict = paint(f"{check.verdict + ':':9}", _COLOURS[check.verdict])
-    return verdict + harmless(f"{check.name} ({grounds(check)})")
+    return verdict + harmless(f"{check.found or check.name} ({grounds(check)})")
 
 
 def solved_text(solved: Solved) -> str:
@@ -191,11 +199,11 @@ def repair_text(repair: Repair, rank: int, paint: Paint = unpainted) -> str:
     return "\n".join(lines)
 
 
-def gravest_first(result: Result) -> list[Finding]:
+def gravest_first(result: Evidence) -> list[Finding]:
     return sorted(result.findings, key=lambda finding: _SEVERITIES.index(finding.severity))
 
 
-def tally(result: Result) -> str:
+def tally(result: Evidence) -> str:
     """As in `1 error, 2 notes`. It is empty if there is nothing to count."""
     severities: list[str] = [finding.severity for finding in result.findings]
     counts = {word: severities.count(word) for word in _SEVERITIES}
@@ -216,10 +224,17 @@ def _folded_text(checks: Sequence[Check], others_shown: bool) -> str:
 
 
 def result_text(
-    result: Result, paint: Paint = unpainted, solution: bool = True, folded: bool = False
+    result: Evidence,
+    paint: Paint = unpainted,
+    solution: bool = True,
+    folded: bool = False,
+    printed: Sequence[Finding] = (),
 ) -> str:
-    """The findings, the checks and a summary line. `folded` only counts the routine checks."""
-    blocks = [finding_text(finding, paint) for finding in gravest_first(result)]
+    """The findings, the checks and a summary line.
+
+    `folded` only counts the routine checks. The findings that are `printed` already are left out.
+    """
+    blocks = [finding_text(f, paint) for f in gravest_first(result) if f not in printed]
     blocks += [repair_text(repair, rank, paint) for rank, repair in enumerate(result.repairs, 1)]
     blocks += [solved_text(result.solved)] if result.solved and solution else []
     hidden = [check for check in result.checks if folded and check.is_routine]

@@ -96,7 +96,11 @@ def is_nothing(model: Model) -> bool:
 
 
 def read_model(path: str | Path) -> Model:
-    first, *others = models = read_models(path)
+    return only_model(read_models(path), path)
+
+
+def only_model(models: Sequence[Model], path: object) -> Model:
+    first, *others = models
     if others:
         names = listed((labels[0] for labels in _labels(models)), "or")
         message = f"{path} has {len(models)} models"

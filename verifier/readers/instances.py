@@ -1,10 +1,13 @@
 """An instance from a data file, from the model's own file, and from `--set`."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from verifier.analysis.findings import require_well_formed
 from verifier.kernel.admit import admit, is_instance
 from verifier.kernel.given import without_assumptions
 from verifier.model.findings import Finding, InputError, finding_of, refusal
@@ -15,8 +18,44 @@ from verifier.model.values import Data, Members
 from verifier.model.wording import did_you_mean, listed
 from verifier.readers.common.code_pages import code_page_notes
 from verifier.readers.common.json_data import atom_from_json, data_from_json, parse_json, place_of
+from verifier.readers.common.text import read_source
 
 _SETTING = re.compile(r"\s*([^\s=\[]+)((?:\[[^\]]*\])*)\s*=(.*)", re.DOTALL)
+
+
+def read_data(source: Source, model: Model) -> tuple[Data, list[Finding]]:
+    """The data in a JSON or MathProg data file, and warnings."""
+    data = parse_data(source, model)
+    return data, data_notes(data, model, source)
+
+
+@dataclass(frozen=True)
+class Given:
+    """Where an instance comes from.
+
+    `data` is a file that `read` takes, or a mapping in the form of an instance file. It takes the
+    place of the data in the model's own file. Each of the `settings` is `NAME=VALUE`.
+    """
+
+    data: Mapping[str, Any] | str | PathLike[str] | None = None
+    settings: Sequence[str] = ()
+    read: Callable[[Source, Model], tuple[Data, list[Finding]]] = read_data
+
+    def __bool__(self) -> bool:
+        return self.data is not None or bool(self.settings)
+
+    def instance(self, model: Model) -> tuple[Data, list[Finding]]:
+        """Admitted data, and warnings."""
+        require_well_formed(model)
+        source, warnings = None, list[Finding]()
+        if self.data is None:
+            data = own_data(model)
+        elif isinstance(self.data, Mapping):
+            data = completed(model, data_from_json(dict(self.data)))
+            warnings = _unused_data(data, model, None)
+        else:
+            data, warnings = self.read(source := read_source(Path(self.data)), model)
+        return admitted(model, data, source, self.settings), warnings
 
 
 def has_own_data(model: Model) -> bool:
@@ -59,13 +98,13 @@ def data_notes(data: Data, model: Model, source: Source) -> list[Finding]:
     return [*map(finding_of, remarks), *_unused_data(data, model, source)]
 
 
-def _unused_data(data: Data, model: Model, source: Source) -> list[Finding]:
+def _unused_data(data: Data, model: Model, source: Source | None) -> list[Finding]:
     return [
         Finding(
             "unused",
             "warning",
             f"the model has no input {name}",
-            place_of(source, name),
+            place_of(source, name) if source else None,
             hint=did_you_mean(name, model.quantities),
         )
         for name in sorted(data.keys() - {d.name for d in model.inputs})

@@ -23,7 +23,7 @@ from verifier.engines.question import Question
 from verifier.engines.sampling.sample import Sampler
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance
-from verifier.model.findings import Check, Inconclusive, InputError, Result, Witness
+from verifier.model.findings import Check, Evidence, Inconclusive, InputError, Witness
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration, Node
 from verifier.model.values import Data
@@ -197,23 +197,23 @@ class Judge:
             )
         return checks
 
-    def _subscripts(self, model: Model) -> Result:
+    def _subscripts(self, model: Model) -> Evidence:
         if open_questions := probes(model):
             return check_subscripts(
                 model, open_questions, self.options, self.budget.part(efforts.SIDE)
             )
-        return Result()
+        return Evidence()
 
-    def values(self, model: Model) -> Result:
+    def values(self, model: Model) -> Evidence:
         if statements := doubtful_statements(model):
             others = [self.reference] if self.reference else []
             return check_values(
                 model, statements, others, self.options, self.budget.part(efforts.SIDE)
             )
-        return Result()
+        return Evidence()
 
-    def _possibles(self, model: Model) -> Result:
-        result = Result()
+    def _possibles(self, model: Model) -> Evidence:
+        result = Evidence()
         for statement in model.possibles:
             if not result.errors:
                 result += check_possible(
@@ -221,16 +221,16 @@ class Judge:
                 )
         return result
 
-    def _small_claims(self, model: Model) -> Result:
+    def _small_claims(self, model: Model) -> Evidence:
         if not model.claims:
-            return Result()
+            return Evidence()
         return self._refuted_by(search_claims(model, model.claims, self.small, self.budget).witness)
 
-    def _refuted_by(self, witness: Witness | None) -> Result:
+    def _refuted_by(self, witness: Witness | None) -> Evidence:
         self.learn(witness)
-        return Result(checks=(Check("a known witness", "refuted"),)) if witness else Result()
+        return Evidence(checks=(Check("a known witness", "refuted"),)) if witness else Evidence()
 
-    def _optimum(self, model: Model) -> Result:
+    def _optimum(self, model: Model) -> Evidence:
         assert self.reference
         budget = self.budget.part(efforts.SIDE)
         question = OptimumQuestion(model, self.reference, self.options, budget)
@@ -238,38 +238,38 @@ class Judge:
             widen_if_stuck=False
         )
         self.learn(outcome.witness)
-        return Result(checks=(outcome.check(SAME_OPTIMUM, budget),))
+        return Evidence(checks=(outcome.check(SAME_OPTIMUM, budget),))
 
-    def _feasibility(self, model: Model) -> Result:
+    def _feasibility(self, model: Model) -> Evidence:
         if not model.inputs:
-            return Result()
+            return Evidence()
         result = check_feasible(model, self.options, self.budget.part(efforts.SIDE))
-        return result if result.findings else Result()
+        return result if result.findings else Evidence()
 
-    def _claims(self, model: Model) -> Result:
+    def _claims(self, model: Model) -> Evidence:
         if not model.claims:
-            return Result()
+            return Evidence()
         return claims_together(model, self.options, self.budget.part(efforts.HALF), wider=False)
 
-    def _own_instance(self, model: Model) -> Result:
+    def _own_instance(self, model: Model) -> Evidence:
         """It must be feasible, meet the claims, and have the reference's optimum."""
         if self.own is None:
-            return Result()
+            return Evidence()
         budget = self.budget.part(efforts.SIDE)
         try:
             if not solution_on(model, self.own, budget):
                 if not any(trial.needs_solution for trial in self.trials):
                     self.trials.insert(0, Trial(self.own, needs_solution=True))
-                return Result(checks=(Check(OWN_INSTANCE, "refuted"),))
+                return Evidence(checks=(Check(OWN_INSTANCE, "refuted"),))
             witness = refute(Space([model], Shape(), self.own), model, model.claims, budget)
             if not witness and self.reference:
                 if (both := own_instance(model, self.reference)) is not None:
                     witness = difference_on(model, self.reference, both, budget)
         except InputError:
-            return Result(checks=(Check(OWN_INSTANCE, "refuted"),))
+            return Evidence(checks=(Check(OWN_INSTANCE, "refuted"),))
         except Inconclusive as error:
-            return Result(checks=(Check(OWN_INSTANCE, "unknown", detail=str(error)),))
+            return Evidence(checks=(Check(OWN_INSTANCE, "unknown", detail=str(error)),))
         if witness:
             return self._refuted_by(witness)
         detail = "it is feasible, and is no counterexample"
-        return Result(checks=(Check(OWN_INSTANCE, "holds", {}, budget.elapsed, detail=detail),))
+        return Evidence(checks=(Check(OWN_INSTANCE, "holds", {}, budget.elapsed, detail=detail),))

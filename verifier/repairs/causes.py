@@ -20,10 +20,10 @@ from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import broken_rows
 from verifier.model.findings import (
     FEW_SAMPLES,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Sizes,
     Witness,
     show_scope,
@@ -52,17 +52,16 @@ class _Optimum:
     answer: Answer
 
 
-def check_causes(model: Model, options: Options, budget: Budget) -> Result:
+def check_causes(model: Model, options: Options, budget: Budget) -> Evidence:
     """It adds to the checks of the claims, and says nothing where it finds nothing."""
-    budget = budget.part(efforts.STUDY)
     outcome = search_claims(model, model.claims, options, budget.part(efforts.BRIEF))
     if (witness := outcome.witness) and witness.row:
         size = int(max([_LARGEST_SIZE, *witness.sizes.values()]))
         return _blame(model, witness, options.capped(size), budget)
-    return Result()
+    return Evidence()
 
 
-def _blame(model: Model, witness: Witness, options: Options, budget: Budget) -> Result:
+def _blame(model: Model, witness: Witness, options: Options, budget: Budget) -> Evidence:
     optima = list(_sound_optima(model, options, budget))
     if len(optima) < _ENOUGH:
         raise Inconclusive(FEW_SAMPLES)
@@ -82,8 +81,8 @@ def _blame(model: Model, witness: Witness, options: Options, budget: Budget) -> 
                 finding = _finding(edit, witness, outcome.scope, model)
                 best, allowed = [*best, finding] if lost == allowed else [finding], lost
     if len({finding.constraint for finding in best}) != 1:
-        return Result()
-    return Result((best[0],))
+        return Evidence()
+    return Evidence((best[0],))
 
 
 def _edits(model: Model) -> Iterator[_Edit]:

@@ -11,7 +11,7 @@ from verifier.analysis.forms import Algebra
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import is_instance
-from verifier.model.findings import Addition, Check, Finding, Inconclusive, Repair, Result
+from verifier.model.findings import Addition, Check, Evidence, Finding, Inconclusive, Repair
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.spelling import print_declaration
@@ -36,11 +36,13 @@ _FURTHER_BATCHES = 10
 _MOST_STATEMENTS = 4
 
 
-def find_repairs(model: Model, reference: Model | None, options: Options, budget: Budget) -> Result:
+def find_repairs(
+    model: Model, reference: Model | None, options: Options, budget: Budget
+) -> Evidence:
     return Search(model, reference, options, budget).result()
 
 
-def rediscover(model: Model, fixed: Model, options: Options, budget: Budget) -> Result:
+def rediscover(model: Model, fixed: Model, options: Options, budget: Budget) -> Evidence:
     """Edit only what differs from `fixed`, and stop at the first repair.
 
     `fixed` is verified elsewhere, so a repair that amounts to it needs no checks.
@@ -117,7 +119,7 @@ class Search:
         self.tried: set[object] = set()
         self.tries = _FURTHER_TRIES if wanted > 1 else 0
 
-    def result(self) -> Result:
+    def result(self) -> Evidence:
         stopped = ""
         try:
             self.mend(self.start, 0)
@@ -132,12 +134,12 @@ class Search:
         message = f"the search found no repair with up to {MOST_EDITS} edits in a statement"
         hint = "`lint`, `verify` and `compare` show what fails"
         notes = (*self.failures(), *self.near_misses())
-        return Result((Finding("no-repair", "error", message, hint=hint, notes=notes),))
+        return Evidence((Finding("no-repair", "error", message, hint=hint, notes=notes),))
 
-    def undecided(self, reason: str) -> Result:
+    def undecided(self, reason: str) -> Evidence:
         """With the best candidate that nothing has refuted, and how far it was checked."""
         check = Check(FOUND, "unknown", {}, self.budget.elapsed, detail=reason)
-        return Result((), (check,), repairs=self.best_unfinished())
+        return Evidence((), (check,), repairs=self.best_unfinished())
 
     def best_unfinished(self) -> tuple[Repair, ...]:
         best = sorted(self.unfinished, key=lambda repair: rank(repair, self.algebra))[:1]
@@ -165,16 +167,16 @@ class Search:
                 text = print_declaration(variant.latest, variant.model) if variant.latest else ""
                 yield f"this meets the claims, but cuts away solutions that do too: {text}"
 
-    def found(self) -> Result:
+    def found(self) -> Evidence:
         if not (proven := list(self.repairs or self.fallbacks)):
-            return Result()
+            return Evidence()
         proven.sort(key=lambda repair: rank(repair, self.algebra))
         distinct: dict[Model, Repair] = {}
         for repair in proven:
             distinct.setdefault(repair.model, repair)
         smaller = [repair for repair in self.best_unfinished() if repair.size < proven[0].size]
         detail = f"with {counted(proven[0].size, 'edit')}" if proven[0].size else self.as_it_is()
-        return Result(
+        return Evidence(
             checks=(Check(FOUND, "holds", {}, self.budget.elapsed, detail=detail),),
             repairs=(*islice(distinct.values(), self.wanted), *smaller),
         )

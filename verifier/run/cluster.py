@@ -2,20 +2,22 @@
 
 import asyncio
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from verifier.model.findings import InputError, Result, refusal
+from verifier.model.findings import Evidence, InputError, refusal
 from verifier.run.job import Job
-from verifier.run.supervise import supervised
+from verifier.run.supervise import in_one_worker
 
 _WORKER_WAIT_SECONDS = 5.0
 _POLL_SECONDS = 0.1
 
 
-def on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[int, Result], None, None]:
-    """The position and the result of each job, as it ends."""
+def on_cluster(
+    lanes: Sequence[Mapping[int, Job]], address: str, deadline: float
+) -> Generator[tuple[int, Evidence], None, None]:
+    """The position and the evidence of each job, as its lane ends. `deadline` is a `time.time`."""
     try:
         from distributed import Client
     except ImportError:
@@ -27,7 +29,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[int, Result
         raise refusal("option", f"cannot reach the cluster at {address}: {error}") from None
     with client:
         try:
-            yield from _gathered(client, jobs, address)
+            yield from _gathered(client, lanes, address, deadline)
         except InputError:
             raise
         # What Dask raises for a scheduler that has gone depends on the moment at which it went.
@@ -36,17 +38,26 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[int, Result
             raise refusal("option", message) from None
 
 
-def _gathered(client: Any, jobs: Sequence[Job], address: str) -> Iterator[tuple[int, Result]]:
+def _run_lane(jobs: list[Job], deadline: float) -> list[Evidence]:
+    return list(in_one_worker(jobs, deadline - time.time()))
+
+
+def _gathered(
+    client: Any, lanes: Sequence[Mapping[int, Job]], address: str, deadline: float
+) -> Iterator[tuple[int, Evidence]]:
     """A result may be lost with its worker before it is fetched. Dask then computes it again."""
-    waiting = {at: client.submit(supervised, job, pure=False) for at, job in enumerate(jobs)}
+    waiting = {
+        at: client.submit(_run_lane, list(lane.values()), deadline, pure=False)
+        for at, lane in enumerate(lanes)
+    }
     workers = _Workers(client, address)
     while waiting:
         for at, future in list(waiting.items()):
             if future.status not in ("pending", "lost"):
                 with suppress(TimeoutError):
-                    result = future.result(timeout=_WORKER_WAIT_SECONDS)
+                    results = future.result(timeout=_WORKER_WAIT_SECONDS)
                     del waiting[at]
-                    yield at, result
+                    yield from zip(lanes[at], results, strict=True)
         if waiting:
             workers.require()
             time.sleep(_POLL_SECONDS)

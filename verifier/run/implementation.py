@@ -18,14 +18,15 @@ from verifier.engines.sampling.sample import Sampler
 from verifier.engines.sampling.shrink import Shrinker
 from verifier.engines.sampling.trials import Trials
 from verifier.engines.scope.coverage import Coverage
-from verifier.model.findings import Finding, Inconclusive, Result, show_sizes
+from verifier.model.findings import Evidence, Finding, Inconclusive, show_sizes
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.model.wording import counted
 from verifier.readers.common.json_data import data_to_json
 from verifier.readers.recorded import Unsupported, as_model, note_hidden_constraints
 from verifier.run.job import Job
-from verifier.run.run import run_jobs
+from verifier.run.plans import Work
+from verifier.run.scheduler import run_jobs
 from verifier.solvers.instance.optimum import agree, certified, estimates
 
 Instance: TypeAlias = dict[str, Any]
@@ -90,7 +91,7 @@ def _complaint(
     built = as_model(made)
     if "ortools" in sys.modules:  # it brings a CBC of its own, beside which ours cannot be loaded
         job = Job.of("the optima", budget.seconds_left, _difference, built, model, data)
-        (result,) = run_jobs([job], Options(jobs=1))
+        (result,) = run_jobs(Work(jobs=(job,)), Options(jobs=1))
         for check in result.checks:
             raise Inconclusive(check.detail)
     else:
@@ -98,14 +99,14 @@ def _complaint(
     return next((Complaint(finding.message) for finding in result.findings), None)
 
 
-def _difference(built: Model, model: Model, data: Data, budget: Budget) -> Result:
+def _difference(built: Model, model: Model, data: Data, budget: Budget) -> Evidence:
     if agree(*estimates((built, model), data, budget)):
-        return Result()
+        return Evidence()
     ours, theirs = certified(built, {}, budget), certified(model, data, budget)
     if agree(ours, theirs):
-        return Result()
+        return Evidence()
     message = f"your model {outcome_text(ours)}, but {model.name} {outcome_text(theirs)}"
-    return Result((Finding("optimum-differs", "error", message),))
+    return Evidence((Finding("optimum-differs", "error", message),))
 
 
 def _sampler(model: Model, options: Options) -> Sampler:

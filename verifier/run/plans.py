@@ -1,31 +1,29 @@
-"""The jobs that each command consists of. Nothing here loads a solver."""
+"""The checks that each command consists of. Nothing here loads a solver."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from verifier.analysis.assumptions import Assumed, assumed_from
 from verifier.analysis.findings import is_well_formed, require_well_formed, static_findings
 from verifier.analysis.partial import doubtful_statements
 from verifier.analysis.probes import probes, range_check, value_check
-from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import own_instance
 from verifier.matching.pairing import assumed_notes, unmatched_inputs
-from verifier.model.findings import Check, Finding, Result
+from verifier.model.findings import NO_INSTANCE, Check, Evidence, Finding, finding_of, left_out
 from verifier.model.model import Model
-from verifier.model.nodes import QUANTITIES, Declaration
+from verifier.model.nodes import QUANTITIES
 from verifier.model.values import Data
-from verifier.run.deferred import checks, repairs
-from verifier.run.job import Arguments, Job
-
-_RELATION_SHARE = 1 / 6  # of the time limit, since relations decide no exit status
+from verifier.run import needs, registry
+from verifier.run.job import Job
+from verifier.run.record import Record, function_at
 
 
 @dataclass(frozen=True)
 class Work:
     """What is `known` at once, and the jobs for the rest. The findings are about `models`."""
 
-    known: Result = field(default_factory=Result)
+    known: Evidence = field(default_factory=Evidence)
     jobs: tuple[Job, ...] = ()
     models: tuple[Model, ...] = ()
 
@@ -33,149 +31,51 @@ class Work:
         return Work(self.known + other.known, self.jobs + other.jobs, self.models + other.models)
 
 
-def job(
-    name: str, options: Options, function: Callable[[*Arguments, Budget], Result], *args: *Arguments
-) -> Work:
-    return Work(jobs=(Job.of(name, options.time_limit, function, *args),))
-
-
-def asked(work: Work) -> Work:
-    """Work on the user's own questions, whose answers are shown even where all is well."""
-    return replace(work, jobs=tuple(replace(each, asked=True) for each in work.jobs))
+def check(record: Record, options: Options, model: Model, *subject: Any, name: str = "") -> Work:
+    """One job for the subject that is given, or else one for each that the record names."""
+    if not all(need(model) for need in record.needs):
+        return Work()
+    if record.role == "static":
+        return found(*function_at(record.function)(model))
+    last = (options,) if record.takes_options else ()
+    jobs = (
+        Job(
+            record,
+            name or record.name.format(model, *each),
+            (model, *each, *last),
+            options.time_limit,
+        )
+        for each in (record.each(model) if record.each and not subject else [subject])
+    )
+    return Work(jobs=tuple(jobs))
 
 
 def found(*findings: Finding) -> Work:
-    return Work(Result(findings))
+    return Work(Evidence(findings))
 
 
 def as_read(*models: Model) -> Work:
     """What the readers assumed or guessed, on which every result for these models rests."""
-    return Work(Result(tuple(assumed_notes(*models))), models=tuple(dict.fromkeys(models)))
+    return Work(Evidence(tuple(assumed_notes(*models))), models=models)
 
 
 def ambiguities(model: Model) -> Work:
     """The choices of the reader that change the instance itself."""
-    return found(*(note for note in assumed_notes(model) if note.severity == "warning"))
-
-
-# Single checks
+    warnings = (note for note in assumed_notes(model) if note.severity == "warning")
+    return Work(Evidence(tuple(warnings)), models=(model,))
 
 
 def subscripts(model: Model, options: Options) -> Work:
     if not (questions := probes(model)):
         return Work()
-    check = checks.lint.subscripts.check_subscripts
-    return job(range_check(model), options, check, model, questions, options)
+    return check(registry.SUBSCRIPTS, options, model, questions, name=range_check(model))
 
 
 def values(model: Model, options: Options, *others: Model) -> Work:
     """On the data that the other models admit too."""
     if not (statements := doubtful_statements(model)):
         return Work()
-    check = checks.lint.values.check_values
-    return job(value_check(model), options, check, model, statements, others, options)
-
-
-def claim(model: Model, statement: Declaration, options: Options) -> Work:
-    return job(statement.name, options, checks.claims.claims.check_claim, model, statement, options)
-
-
-def claims(model: Model, options: Options) -> Work:
-    return sum((claim(model, statement, options) for statement in model.claims), Work())
-
-
-def possibles(model: Model, options: Options) -> Work:
-    check = checks.claims.possible.check_possible
-    return sum((job(d.name, options, check, model, d, options) for d in model.possibles), Work())
-
-
-def claims_together(model: Model, options: Options) -> Work:
-    """In one job, which is quicker where they all hold."""
-    if not model.claims:
-        return Work()
-    return job("the claims", options, checks.claims.claims.check_claims, model, options)
-
-
-def feasibility(model: Model, options: Options) -> Work:
-    if not model.inputs:
-        return Work()
-    return job(
-        "some data is feasible",
-        options,
-        checks.feasibility.feasibility.check_feasible,
-        model,
-        options,
-    )
-
-
-def implied(model: Model, constraint: Declaration, options: Options) -> Work:
-    return job(
-        constraint.name,
-        options,
-        checks.redundancy.necessity.check_implied,
-        model,
-        constraint,
-        options,
-    )
-
-
-def optimum(model: Model, reference: Model, options: Options) -> Work:
-    check = checks.compare.equivalence.check_optimum
-    return job("the optimum is the reference's", options, check, model, reference, options)
-
-
-def solutions(model: Model, reference: Model, options: Options, share: float = 1) -> Work:
-    seconds, check = options.time_limit * share, checks.compare.relations.check_solutions
-    return _relation(Job.of("how the solutions relate", seconds, check, model, reference, options))
-
-
-def relaxations(model: Model, reference: Model, options: Options, share: float = 1) -> Work:
-    seconds, check = options.time_limit * share, checks.compare.relations.check_relaxations
-    return _relation(
-        Job.of("how the relaxations relate", seconds, check, model, reference, options)
-    )
-
-
-def same_solutions(model: Model, reference: Model, options: Options) -> Work:
-    check, name = checks.compare.relations.check_same_solutions, "the solutions are the reference's"
-    return job(name, options, check, model, reference, options)
-
-
-def scaling(model: Model, reference: Model, options: Options) -> Work:
-    if model.objective == reference.objective or not (model.objective and reference.objective):
-        return Work()
-    if (
-        model.reach(model.objective) & model.varying
-        != reference.reach(reference.objective) & reference.varying
-    ):
-        return Work()
-    name, check = "how the objectives relate", checks.compare.scaling.check_scaling
-    return _relation(Job.of(name, options.time_limit, check, model, reference))
-
-
-def _relation(job: Job) -> Work:
-    return Work(jobs=(replace(job, informative=True),))
-
-
-def on_instance(model: Model, reference: Model, data: Data, name: str, options: Options) -> Work:
-    return asked(
-        job(name, options, checks.feasibility.instance.compare_on, model, reference, data, name)
-    )
-
-
-def consequences(
-    variant: Model, fixed: Model, old: Declaration | None, statement: Declaration, options: Options
-) -> Work:
-    """What goes wrong in `variant`, which has `old` where `fixed` has another statement or none."""
-    check = checks.consequences.consequences
-    return job(statement.title, options, check, variant, fixed, old, statement, options)
-
-
-def rediscovery(variant: Model, fixed: Model, options: Options) -> Work:
-    return job("a repair is found", options, repairs.search.rediscover, variant, fixed, options)
-
-
-# Commands
+    return check(registry.VALUES, options, model, statements, others, name=value_check(model))
 
 
 def lint(model: Model, options: Options) -> Work:
@@ -184,7 +84,7 @@ def lint(model: Model, options: Options) -> Work:
         return work
     if not work.jobs:
         detail = "at any size, by the sets of the indices"
-        work += Work(Result(checks=(Check(range_check(model), "holds", detail=detail),)))
+        work += Work(Evidence(checks=(Check(range_check(model), "holds", detail=detail),)))
     return work + values(model, options)
 
 
@@ -195,25 +95,55 @@ def lint_with_instance(model: Model, options: Options) -> Work:
     searched = [*(probe.claim for probe in probes(model)), *doubtful_statements(model)]
     about = {name for statement in searched for name in model.reach(statement, QUANTITIES)}
     assumed = assumed_from(model, data, about)
-    return assuming(assumed, lint(assumed.model, options))
+    return _assuming(assumed, lint(assumed.model, options))
 
 
-def assuming(assumed: Assumed, work: Work) -> Work:
+def _assuming(assumed: Assumed, work: Work) -> Work:
     """Work on the assumed model, with the note that says so."""
     if not assumed.statements:
         return work
     jobs = tuple(replace(each, assuming=True) for each in work.jobs)
-    return Work(Result((assumed.note(),)) + work.known, jobs, work.models)
+    return Work(Evidence((assumed.note(),)) + work.known, jobs, work.models)
 
 
 def verify(model: Model, options: Options) -> Work:
     require_well_formed(model)
     work = subscripts(model, options) + values(model, options)
-    work += asked(claims(model, options) + possibles(model, options)) + as_read(model)
+    work += check(registry.CLAIM, options, model) + check(registry.POSSIBLE, options, model)
+    work += as_read(model)
     if not model.claims and not model.possibles:
         message = f"{model.name} states no claim, so there is nothing to verify"
         work += found(Finding("no-claims", "warning", message, hint="`audit` needs none"))
     return work
+
+
+def audit(model: Model, data: Data | None, options: Options) -> Work:
+    """`data` is admitted. A model that is not well-formed gets only `lint`."""
+    # What a script writes out shows what is meant, though it is too little to be solved.
+    is_partial = data is None and model.extras.awaited and is_well_formed(model)
+    shown = own_instance(model) if is_partial else data
+    model = replace(model, data=data)
+    if not is_well_formed(model):
+        why = "the model has errors that must be mended first"
+        return lint(model, options) + Work(left_out("anything past lint", why))
+    assumed = Assumed(model, ()) if shown is None else assumed_from(model, shown)
+    work = lint(replace(assumed.model, data=shown), options)
+    for claim in model.claims:
+        work += check(registry.CLAIM_AS_ASSUMED, options, model, assumed, claim)
+    if needs.no_instance(model):
+        work += Work(left_out("whether your data has an optimum", NO_INSTANCE))
+    work = sum((check(record, options, assumed.model) for record in registry.AUDIT), work)
+    return _assuming(assumed, work) + check(registry.NEEDED, options, model)
+
+
+def unpaired(model: Model, reference: Model, record: Record) -> Work | None:
+    """The answer where two models cannot be given the same data, so that nothing is searched."""
+    premises = [p for each in (model, reference) for p in each.premises if p.kind == "unpaired"]
+    if not premises:
+        return None
+    findings = tuple(finding_of(premise.remark) for premise in premises if premise.remark)
+    unknown = Check(record.name, "unknown", detail=premises[0].text, asked=True)
+    return Work(Evidence(findings, (unknown,))) + as_read(model, reference)
 
 
 def compare(
@@ -226,35 +156,47 @@ def compare(
 ) -> Work:
     """With `solutions_too` the two must have the same solutions, and scaling is allowed."""
     require_well_formed(model, reference)
+    if refused := unpaired(model, reference, registry.OPTIMUM):
+        return refused
+    work = Work()
     if allow_scaling or solutions_too:
-        from verifier.checks.compare.scaling import rescaled, scaling_note  # loads SymPy
+        from verifier.checks.compare.scaling import rescaled, scaling_note
 
-        work = Work(scaling_note(model, reference, allowed=True))
-        work += asked(optimum(model, reference := rescaled(reference, model), options))
-    else:
-        work = asked(optimum(model, reference, options)) + scaling(model, reference, options)
+        work += Work(scaling_note(model, reference, allowed=True))
+        reference = rescaled(reference, model)
+    work += check(registry.OPTIMUM, options, model, reference)
+    if not (allow_scaling or solutions_too) and _may_be_scaled(model, reference):
+        work += check(registry.SCALING, options, model, reference)
     if solutions_too:
-        work += asked(same_solutions(model, reference, options))
+        work += check(registry.SAME_SOLUTIONS, options, model, reference)
     for one, other in dict.fromkeys([(model, reference), (reference, model)]):
         work += subscripts(one, options) + values(one, options, other)
         work += found(*unmatched_inputs(one, other))
     work += as_read(model, reference)
     if relations and options.engine != "random" and not solutions_too:
-        work += solutions(model, reference, options, _RELATION_SHARE)
+        work += check(registry.SOLUTIONS, options, model, reference)
     if relations and options.engine != "smt":
-        work += relaxations(model, reference, options, _RELATION_SHARE)
+        work += check(registry.RELAXATIONS, options, model, reference)
     return work
 
 
+def _may_be_scaled(model: Model, reference: Model) -> bool:
+    """Whether the two objectives differ, and are in the same decisions."""
+    ours, theirs = model.objective, reference.objective
+    if not (ours and theirs) or ours == theirs:
+        return False
+    return model.reach(ours) & model.varying == reference.reach(theirs) & reference.varying
+
+
 def solve(model: Model, data: Data, options: Options) -> Work:
-    work = job("the instance is solved", options, checks.feasibility.instance.solve, model, data)
-    return ambiguities(model) + work
+    return ambiguities(model) + check(registry.SOLVE, options, model, data)
 
 
 def repair(model: Model, reference: Model | None, options: Options) -> Work:
-    search = repairs.search.find_repairs
-    work = asked(job("a repair is found", options, search, model, reference, options))
+    work = check(registry.REPAIR, options.for_repair(), model, reference)
     if reference:
         require_well_formed(reference)
+        if refused := unpaired(model, reference, registry.REPAIR):
+            return refused
         work += found(*unmatched_inputs(reference, model))  # no edit can make up for those
     return as_read(model, *filter(None, [reference])) + work

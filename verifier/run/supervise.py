@@ -7,10 +7,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
-from verifier.model.findings import Result
+from verifier.model.findings import Evidence
 from verifier.run.job import Job
 
 _STARTUP_SECONDS = 120.0
@@ -35,6 +36,10 @@ class Worker:
         )
         with _lock:
             _alive.add(self)
+
+    @property
+    def is_alive(self) -> bool:
+        return self.process.poll() is None
 
     def stop(self) -> None:
         self.process.kill()
@@ -69,18 +74,38 @@ def stop_all() -> None:
 def _take() -> Worker:
     with _lock:
         while _idle:
-            if (worker := _idle.pop(0)).process.poll() is None:
+            if (worker := _idle.pop(0)).is_alive:
                 return worker
             _alive.discard(worker)
     return Worker()
 
 
-def supervised(job: Job, wanted: Callable[[], bool] = lambda: True) -> Result:
-    """The job's result. If it hangs or crashes, its check is `unknown`."""
-    worker, so_far, started = _take(), Result(), time.monotonic()
+def in_one_worker(
+    jobs: Iterable[Job], seconds: float, wanted: Callable[[], bool] = lambda: True
+) -> Iterator[Evidence]:
+    """The evidence of each job. They have so many seconds together."""
+    deadline, worker = time.monotonic() + seconds, None
+    try:
+        for job in jobs:
+            if (left := deadline - time.monotonic()) <= 0 or not wanted():
+                yield job.stopped("the time limit of the whole command was reached", Evidence(), 0)
+                continue
+            job = replace(job, follows=worker is not None, cutoff=left)
+            worker = worker or _take()
+            yield _supervised(job, worker, wanted)
+            worker = worker if worker.is_alive else None
+    finally:
+        if worker and worker.is_alive:
+            with _lock:
+                _idle.append(worker)
+
+
+def _supervised(job: Job, worker: Worker, wanted: Callable[[], bool]) -> Evidence:
+    """If the job hangs or crashes, its check is `unknown`, and the worker is gone."""
+    so_far, started = Evidence(), time.monotonic()
     stdin, stdout = worker.process.stdin, worker.process.stdout
     assert stdin and stdout
-    timer = _killer(worker, _STARTUP_SECONDS)
+    timer = _killer(worker, min(_STARTUP_SECONDS, job.cutoff + _GRACE_SECONDS))
     try:
         pickle.dump(pickle.dumps(job), stdin)
         stdin.flush()
@@ -88,7 +113,7 @@ def supervised(job: Job, wanted: Callable[[], bool] = lambda: True) -> Result:
             kind, payload = pickle.load(stdout)
             if kind == "started":
                 timer.cancel()
-                timer, started = _killer(worker, job.seconds + _GRACE_SECONDS), time.monotonic()
+                timer, started = _killer(worker, job.time_limit + _GRACE_SECONDS), time.monotonic()
             elif kind == "progress":
                 so_far = payload
             elif kind == "exhausted":
@@ -99,14 +124,12 @@ def supervised(job: Job, wanted: Callable[[], bool] = lambda: True) -> Result:
             elif kind == "failed":
                 worker.close()
                 stopped = job.stopped("errata has failed", so_far, time.monotonic() - started)
-                return stopped + Result((payload,))
+                return stopped + Evidence((payload,))
             else:
                 timer.cancel()
-                with _lock:
-                    _idle.append(worker)
                 if kind == "refused":
                     raise payload
-                result: Result = payload
+                result: Evidence = payload
                 return result
     except (EOFError, OSError, pickle.UnpicklingError):
         pass
@@ -115,7 +138,9 @@ def supervised(job: Job, wanted: Callable[[], bool] = lambda: True) -> Result:
     worker.close()
     used = time.monotonic() - started
     crash = f"the solver crashed or ran out of memory (status {worker.process.returncode})"
-    return job.stopped("the time limit was reached" if used >= job.seconds else crash, so_far, used)
+    return job.stopped(
+        "the time limit was reached" if used >= job.time_limit else crash, so_far, used
+    )
 
 
 def _killer(worker: Worker, seconds: float) -> threading.Timer:

@@ -1,5 +1,6 @@
 """The process that runs jobs. It reads them from stdin, and answers on what was stdout."""
 
+import errno
 import gc
 import os
 import pickle
@@ -19,6 +20,7 @@ _AHEAD = (
     "highspy",
     "mip.cbc",
 )
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 
 
 def serve() -> None:
@@ -38,7 +40,8 @@ def serve() -> None:
 
     while True:
         try:
-            job: Job = pickle.loads(jobs.get()).loaded()
+            job: Job = pickle.loads(jobs.get())
+            job.load()
             send("started", None)
             send("done", job.run(lambda result: send("progress", result)))
         except InputError as error:
@@ -49,7 +52,10 @@ def serve() -> None:
         except MemoryError:
             send("exhausted", None)
         except Exception as error:
-            send("failed", internal_error(error))
+            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+                send("refused", refusal("file", f"cannot write a temporary file: {error.strerror}"))
+            else:
+                send("failed", internal_error(error))
 
 
 def _listen(jobs: queue.Queue[bytes]) -> None:

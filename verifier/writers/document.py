@@ -7,9 +7,9 @@ from typing import Any
 
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Repair,
-    Result,
     RowName,
     Sizes,
     Solved,
@@ -37,7 +37,7 @@ class Writer:
     def __init__(self) -> None:
         self.models: dict[str, Json] = {}
 
-    def document(self, result: Result) -> Json:
+    def document(self, result: Evidence) -> Json:
         document: Json = {
             "schema": SCHEMA,
             "findings": [self.finding(finding) for finding in result.findings],
@@ -134,6 +134,8 @@ def check_json(check: Check) -> Json:
         "lowest": _sizes(lowest_of(check.scope)),
         "samples": check.samples,
         "detail": check.detail,
+        "found": check.found,
+        "guesses": list(check.guesses),
         "assumed": check.assumed,
         "proof": check.all_sizes and check.proof and list(check.proof.lines),
         "proved": _sizes(check.proved) if check.verdict != "holds" else None,

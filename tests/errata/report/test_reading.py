@@ -10,9 +10,11 @@ from errata.report.sketches import data_sketches, solution_sketches
 from errata.report.values import data_tables
 from tests.support.helpers import errata, symplex
 from verifier import load
-from verifier.entry.models import Members
-from verifier.entry.notation import Notation, broken_row, mark_changes
-from verifier.entry.output import typeset
+from verifier.model.values import Members
+from verifier.printing import typeset
+from verifier.printing.marks import mark_changes
+from verifier.printing.phrases import Notation
+from verifier.printing.worked import broken_row
 from verifier.readers.common.json_data import data_from_json
 
 HEAD = """

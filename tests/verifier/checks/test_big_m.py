@@ -11,7 +11,7 @@ from verifier.analysis.forms import Algebra
 from verifier.analysis.switches import SwitchedForms, switched
 from verifier.api import instance
 from verifier.checks.big_m.rows import check_big_m
-from verifier.checks.diagnosis.symptoms import blamed_for_conflict
+from verifier.checks.feasibility.instance import explain
 from verifier.checks.recheck import recheck
 from verifier.effort.budget import Budget
 from verifier.engines.sampling.nearby import nearby
@@ -181,7 +181,7 @@ def test_the_gallery(name, guilty):
     accused = {f.constraint for f in result.findings if f.severity == "warning"}
     # On the row that the error of an infeasible instance points at, it is a note.
     too_small = {f.constraint for f in result.findings if f.code == "big-m-small"}
-    accused |= too_small & {blamed_for_conflict(model, Budget(600))}
+    accused |= too_small & {f.constraint for f in explain(model, model.data, Budget(600)).errors}
     assert accused <= guilty and bool(accused) == bool(guilty)
 
 

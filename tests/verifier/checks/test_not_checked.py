@@ -7,8 +7,9 @@ import pytest
 from tests.support.audits import audited
 from tests.support.helpers import errata
 from verifier.effort.budget import OutOfTime
-from verifier.model.findings import NO_INSTANCE, Finding, NotChecked, Result
-from verifier.run.search import Search
+from verifier.model.findings import NO_INSTANCE, Evidence, Finding, NotChecked
+from verifier.run.job import Job
+from verifier.run.record import Record
 
 PLANT = """param size >= 0; param want >= 0; var made >= 0; var bought >= 0; var built binary;
 minimize cost: 5 * built + made + 3 * bought;
@@ -41,14 +42,15 @@ def test_a_row_whose_big_m_was_raised_is_not_named():
     assert not reasons(audited(PLANT.format(row="made <= 100 * built") + DATA), "gate")
 
 
-def test_a_search_that_runs_out_of_time_keeps_its_findings_and_owes_no_verdict():
+def test_a_search_that_runs_out_of_time_keeps_its_findings_and_owes_no_verdict(monkeypatch):
     finding = Finding("subtours", "note", "two loops")
 
     def look(budget):
-        budget.report(Result((finding,)))
+        budget.report(Evidence((finding,)))
         raise OutOfTime
 
-    result = Search.of("separate loops", 10, look).run()
+    monkeypatch.setattr(Job, "load", lambda _: look)
+    result = Job(Record("", "", ("subtours",), "look"), "separate loops", (), 10).run()
     assert result.findings == (finding,)
     assert result.ok
     assert result.not_checked == (NotChecked("separate loops", "the time for it ran out"),)

@@ -9,12 +9,12 @@ from verifier import audit, lint, solve, verify
 from verifier.analysis.findings import static_findings
 from verifier.analysis.probes import probes
 from verifier.kernel.admit import is_instance
-from verifier.model.findings import Finding, Result, Witness
+from verifier.model.findings import Evidence, Finding, Witness
 from verifier.model.source import Source
 from verifier.model.spelling import print_declaration
 from verifier.readers.instances import parse_data
 from verifier.readers.python import PYTHON
-from verifier.run.computed import doubting_computed
+from verifier.run.judge import judge
 
 PYOMO = "import pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.x = pyo.Var()\n"
 PULP = "import pulp\nx = pulp.LpVariable('x', 0, 5)\n"
@@ -241,16 +241,16 @@ def test_a_computed_cost_casts_doubt_only_on_what_is_about_the_objective(kind, s
     model = read(FAMILY + "import maps\nm.setObjective(maps.far() * x[0])\n# claim low: x[0] <= 1")
     row = ("low", ()) if kind == "claim" else None
     witness = Witness(kind, model, {"n": {(): 1}, "far": {(): 0}}, row=row)
-    result = Result((Finding("claim-refuted", "error", "", witness=witness),))
-    assert doubting_computed(result).findings[0].severity == severity
+    result = Evidence((Finding("claim-refuted", "error", "", witness=witness),))
+    assert judge(result, [model]).findings[0].severity == severity
 
 
 @pytest.mark.parametrize(("code", "severity"), [("infeasible", "note"), ("self-pair", "warning")])
 def test_a_warning_names_the_computed_value_that_it_needs(code, severity):
     model = read(FAMILY + "import maps\nm.addConstr(x[0] >= maps.far())")
     witness = Witness("optimum", model, {"n": {(): 1}, "far": {(): 9}})
-    result = Result((Finding(code, "warning", "", witness=witness),))
-    (finding,) = doubting_computed(result).findings
+    result = Evidence((Finding(code, "warning", "", witness=witness),))
+    (finding,) = judge(result, [model]).findings
     assert "free value for far" in finding.notes[-1]
     assert finding.severity == severity
 

@@ -6,13 +6,13 @@ import pytest
 from verifier import solve
 from verifier.analysis.findings import static_findings
 from verifier.kernel.admit import own_instance
-from verifier.model.findings import Change, Finding, Repair, Result, Witness
+from verifier.model.findings import Change, Evidence, Finding, Repair, Witness
 from verifier.model.nodes import Compare, Neg
 from verifier.model.source import Source
 from verifier.model.spelling import print_declaration
 from verifier.model.walk import swap
 from verifier.readers.python import PYTHON
-from verifier.run.computed import doubting_computed
+from verifier.run.judge import judge
 
 HEAD = "import gurobipy as gp\nm = gp.Model()\n"
 FAMILY = HEAD + "n = 3\nx = m.addVars(n)\n"
@@ -113,8 +113,8 @@ def test_a_counterexample_with_a_computed_input_is_a_warning():
     model = read(FAMILY + "import maps\nfar = maps.distance(n)\nm.addConstr(x[0] <= far)")
     assert model.computed == {"far"}
     witness = Witness("claim", model, {"n": {(): 1}, "far": {(): 0}})
-    (finding,) = doubting_computed(
-        Result((Finding("claim-refuted", "error", "", witness=witness),))
+    (finding,) = judge(
+        Evidence((Finding("claim-refuted", "error", "", witness=witness),)), [model]
     ).findings
     assert finding.severity == "warning" and "far" in finding.notes[0]
 

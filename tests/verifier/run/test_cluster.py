@@ -4,8 +4,8 @@ import pytest
 
 from tests.support.helpers import MODELS, errata
 from verifier import InputError, Options, load
-from verifier.run import run
-from verifier.run.audit import plan_audit
+from verifier.run import plans
+from verifier.run.scheduler import Watcher, run_jobs
 
 distributed = pytest.importorskip("distributed")
 MODEL = MODELS / "transport.symplex"
@@ -37,6 +37,8 @@ def test_a_scheduler_without_workers():
 def test_a_cluster_that_goes_away(leave, cause):
     with cluster(1) as shrinking:
         options = Options(cluster=shrinking.scheduler_address)
-        jobs = list(plan_audit(load(MODEL), None, options).jobs) * 20
+        jobs = plans.audit(load(MODEL), None, options).jobs * 20
+        watcher = Watcher()
+        watcher.advanced = lambda done, *_: done == 1 and leave(shrinking)
         with pytest.raises(InputError, match=cause):
-            run.run_jobs(jobs, options, lambda done, *_: done == 1 and leave(shrinking))
+            run_jobs(plans.Work(jobs=jobs), options, watcher)

@@ -11,9 +11,10 @@ import pytest
 from tests.support import misbehaving
 from tests.support.helpers import COMMAND, MODELS, errata, errata_json, errata_process
 from verifier import Options, audit
-from verifier.run.deferred import checks
 from verifier.run.job import Job
-from verifier.run.run import run_jobs
+from verifier.run.plans import Work
+from verifier.run.record import Record
+from verifier.run.scheduler import run_jobs
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc and sets rlimits")
 PIGEONS = """
@@ -32,7 +33,7 @@ def test_a_solver_that_fails_makes_only_its_own_check_unknown():
         Job.of(name, 0.5 if name == "hang" else 60, getattr(misbehaving, name))
         for name in ("hang", "crash", "exhaust", "chatter")
     ]
-    found = [result.checks[0] for result in run_jobs(jobs, Options(jobs=2))]
+    found = [result.checks[0] for result in run_jobs(Work(jobs=jobs), Options(jobs=2))]
     assert [check.verdict for check in found] == ["unknown", "unknown", "unknown", "holds"]
     assert all(
         word in check.detail
@@ -40,9 +41,11 @@ def test_a_solver_that_fails_makes_only_its_own_check_unknown():
     )
 
 
-@pytest.mark.parametrize("function", [misbehaving.stumble, checks.claims.misspelt])
+@pytest.mark.parametrize(
+    "function", ["tests.support.misbehaving.stumble", "verifier.checks.misspelt"]
+)
 def test_a_fault_of_ours_says_so_and_keeps_its_traceback(function):
-    (result,) = run_jobs([Job.of("it", 60, function)], Options())
+    (result,) = run_jobs(Work(jobs=(Job(Record("it", function, ()), "it", (), 60),)), Options())
     (finding,) = result.findings
     assert (finding.code, result.checks[0].verdict) == ("internal-error", "unknown")
     assert "fault of errata" in finding.hint
@@ -58,9 +61,9 @@ def test_the_command_line_prints_a_traceback_only_on_request(monkeypatch):
 
 def test_planning_loads_no_solver():
     script = (
-        "import sys, errata.commands, verifier.entry.work as work, verifier;"
+        "import sys, errata.commands, verifier.run.plans as plans, verifier;"
         f"model = verifier.load({str(MODELS / 'transport.symplex')!r});"
-        "work.plan_audit(model, None, verifier.Options());"
+        "plans.audit(model, None, verifier.Options());"
         "print({'z3', 'numpy', 'sympy', 'hypothesis'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

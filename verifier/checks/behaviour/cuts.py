@@ -24,9 +24,9 @@ from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.model.findings import (
+    Evidence,
     Finding,
     Inconclusive,
-    Result,
     Sizes,
     Witness,
     show_scope,
@@ -44,14 +44,14 @@ _SAMPLES, _ENOUGH = 80, 20  # that are drawn, and on which a symmetry rule must 
 _PROOF_SIZE = 3
 
 
-def check_cuts(model: Model, options: Options, budget: Budget) -> Result:
+def check_cuts(model: Model, options: Options, budget: Budget) -> Evidence:
     model = model.without(*model.claims)
-    findings, trials = [], _Trials(model, options, budget.part(efforts.STUDY))
+    findings, trials = [], _Trials(model, options, budget)
     for form in (_off_at_the_boundary, _false_ties, _clashing_rules):
         for finding in form(trials):
             findings.append(finding)
-            budget.report(Result(tuple(findings)))
-    return Result(tuple(findings))
+            budget.report(Evidence(tuple(findings)))
+    return Evidence(tuple(findings))
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,12 @@ from contextlib import suppress
 
 from verifier.analysis.names import name_span
 from verifier.checks.lint.sums import empty_sums
-from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import replay
-from verifier.model.findings import Finding, InputError, Result, Witness
+from verifier.model.findings import Evidence, Finding, InputError, Witness
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Binder, Declaration, Fold, Node, Range, Ref
 from verifier.model.values import Data, label
@@ -21,18 +20,18 @@ from verifier.printing.explain import written_out
 _SAMPLES = 6
 
 
-def check_empty_rows(model: Model, options: Options, budget: Budget) -> Result:
+def check_empty_rows(model: Model, options: Options, budget: Budget) -> Evidence:
     """On the instance. Without one, a row must fail on every sample."""
     always_empty = {finding.constraint for finding in empty_sums(model)}
     rows = [c for c in model.constraints if c.name not in always_empty and _may_be_empty(c, model)]
-    findings, brief = [], budget.part(efforts.BRIEF)
-    instances = _instances(model, options, brief) if rows else []
+    findings = []
+    instances = _instances(model, options, budget) if rows else []
     for constraint in rows if instances else ():
-        witnesses = [_false_row(model, constraint, data, brief) for data in instances]
+        witnesses = [_false_row(model, constraint, data, budget) for data in instances]
         if all(witnesses) and witnesses[0]:
             findings.append(_finding(constraint, witnesses[0]))
-            budget.report(Result(tuple(findings)))
-    return Result(tuple(findings))
+            budget.report(Evidence(tuple(findings)))
+    return Evidence(tuple(findings))
 
 
 def _instances(model: Model, options: Options, budget: Budget) -> list[Data]:

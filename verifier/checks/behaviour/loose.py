@@ -6,13 +6,12 @@ import numpy as np
 
 from verifier.analysis.names import name_span
 from verifier.checks.diagnosis.differences import difference_on, outcome_text
-from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.model.axes import filtered, frame_of
 from verifier.model.domains import domain_of, literal
-from verifier.model.findings import GENERAL, Finding, Inconclusive, Result
+from verifier.model.findings import GENERAL, Evidence, Finding, Inconclusive
 from verifier.model.general import general_statements
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, ZERO, Compare, Declaration, Range, Ref
@@ -25,13 +24,13 @@ _SAMPLES = 4
 _NAMES_SHOWN, _MOST_FINDINGS = 4, 3
 
 
-def check_loose(model: Model, options: Options, budget: Budget) -> Result:
+def check_loose(model: Model, options: Options, budget: Budget) -> Evidence:
     """On the instance. Without one, a decision must be loose on every sample."""
     if not model.objective:
-        return Result()
+        return Evidence()
     if general_statements(model):
         raise Inconclusive(GENERAL)
-    budget, found = budget.part(efforts.LOOK), list[dict[str | None, Finding]]()
+    found = list[dict[str | None, Finding]]()
     given = own(model)
     drawn = samples(model, options, budget, _SAMPLES)
     for data in [instance.data for instance in drawn] if given is None else [given]:
@@ -40,7 +39,7 @@ def check_loose(model: Model, options: Options, budget: Budget) -> Result:
         findings = findings or list(_ends_left_out(model, matrix))
         found.append({finding.constraint: finding for finding in findings})
     always = [f for name, f in found[0].items() if all(name in o for o in found)] if found else []
-    return Result(tuple(always[:_MOST_FINDINGS]))
+    return Evidence(tuple(always[:_MOST_FINDINGS]))
 
 
 def _one_sided(model: Model, matrix: Matrix) -> Iterator[Finding]:

@@ -8,13 +8,12 @@ from verifier.analysis.names import name_span
 from verifier.analysis.switches import big_m
 from verifier.checks.diagnosis.conflicts import conflict
 from verifier.checks.diagnosis.differences import difference_on, outcome_text
-from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.admit import is_instance
 from verifier.model.axes import filtered, frame_of
-from verifier.model.findings import Finding, Result, Witness
+from verifier.model.findings import Evidence, Finding, Witness
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Compare, Declaration, Ref
 from verifier.model.rewrite import substituted
@@ -75,16 +74,15 @@ class _Pair:
         return any({self.first, self.second} <= free_names(ref) for ref in self.variables(model))
 
 
-def check_self_pairs(model: Model, options: Options, budget: Budget) -> Result:
+def check_self_pairs(model: Model, options: Options, budget: Budget) -> Evidence:
     """On the instance. Without one, the rows must do harm on most samples."""
     pairs = [p for p in _pairs(model) if own(model) is not None or not p.is_listed(model)]
     if not pairs:
-        return Result()
-    budget = budget.part(efforts.LOOK)
+        return Evidence()
     given = own(model)
     instances = list(_samples(model, pairs, options, budget)) if given is None else [given]
     found = [f for data in instances if (f := _harm(model, pairs, data, budget))]
-    return Result((found[0],)) if 2 * len(found) > len(instances) else Result()
+    return Evidence((found[0],)) if 2 * len(found) > len(instances) else Evidence()
 
 
 def _samples(model: Model, pairs: list[_Pair], options: Options, budget: Budget) -> Iterator[Data]:

@@ -4,13 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 from verifier.analysis.names import name_span
-from verifier.effort import efforts
 from verifier.effort.budget import Budget, OutOfTime
 from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, values_of
 from verifier.model.axes import frame_of
 from verifier.model.domains import domain_of
-from verifier.model.findings import NO_INSTANCE, Finding, Inconclusive, Result
+from verifier.model.findings import NO_INSTANCE, Evidence, Finding, Inconclusive
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.values import Atom, Data, Table, show
@@ -27,25 +26,25 @@ class _Arc:
     head: Atom
 
 
-def check_subtours(model: Model, options: Options, budget: Budget) -> Result:
+def check_subtours(model: Model, options: Options, budget: Budget) -> Evidence:
     """A note, since several depots or an assignment give separate loops too."""
     families = [d for d in model.decisions if _may_be_arcs(d, model)]
     if not families:
-        return Result()
+        return Evidence()
     if (data := own(model)) is None:
         raise Inconclusive(NO_INSTANCE)
-    if not (answer := Screener(data)(model, budget.part(efforts.LOOK))).final:
+    if not (answer := Screener(data)(model, budget)).final:
         raise OutOfTime
     if answer.status != "optimal":
-        return Result()
+        return Evidence()
     solution = values_of(model, data, answer)
     for decision in families:
         arcs = _chosen(decision, solution[decision.name], model)
         if _stays(arcs) and not _stays_for_free(decision, model, data):
             continue
         if len(loops := _loops(arcs)) > 1:
-            return Result((_finding(decision, loops),))
-    return Result()
+            return Evidence((_finding(decision, loops),))
+    return Evidence()
 
 
 def _may_be_arcs(decision: Declaration, model: Model) -> bool:

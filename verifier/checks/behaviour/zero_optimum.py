@@ -13,7 +13,7 @@ from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import infeasibility
-from verifier.model.findings import FEW_SAMPLES, Finding, Inconclusive, Result
+from verifier.model.findings import FEW_SAMPLES, Evidence, Finding, Inconclusive
 from verifier.model.model import Model
 from verifier.model.nodes import ZERO, Compare, Declaration
 from verifier.model.values import Data
@@ -25,31 +25,31 @@ _SAMPLES, _ENOUGH = 40, 8
 _LARGEST_SIZE = 3
 
 
-def check_zero_optimum(model: Model, options: Options, budget: Budget) -> Result:
+def check_zero_optimum(model: Model, options: Options, budget: Budget) -> Evidence:
     """A warning if doing nothing is optimal. Otherwise 0 may be a goal that is met: a note."""
     objective = model.objective
     if not objective or not model.reach(objective) & model.varying or unlinked(model):
-        return Result()
-    given, budget = own(model), budget.part(efforts.LOOK)
+        return Evidence()
+    given = own(model)
     try:
         drawn = _samples_if_all_zero(model, options, budget)
     except Inconclusive:
         drawn = []
     if drawn is None:
-        return Result()
+        return Evidence()
     if given is not None:
         if not (answer := Estimator(given)(model, budget)).final:
             raise OutOfTime
         if not close(answer.objective, 0):
-            return Result()
+            return Evidence()
     if len(drawn) < _ENOUGH:
         raise Inconclusive(FEW_SAMPLES)
     if _can_beat_zero(model, objective, options, budget.part(efforts.HALF)):
-        return Result()
+        return Evidence()
     for check in (check_loose, check_self_pairs):
         with suppress(Inconclusive):
             if check(model, options, budget).findings:
-                return Result()  # it names the cause
+                return Evidence()  # it names the cause
     where = f"all {len(drawn)} feasible instances that were sampled"
     if given is not None:
         where, drawn = f"the given instance and on {where}", [given, *drawn]
@@ -67,7 +67,7 @@ def check_zero_optimum(model: Model, options: Options, budget: Budget) -> Result
         objective.title,
         notes=(note,),
     )
-    return Result((finding,))
+    return Evidence((finding,))
 
 
 def _samples_if_all_zero(model: Model, options: Options, budget: Budget) -> list[Data] | None:

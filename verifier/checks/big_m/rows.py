@@ -1,18 +1,15 @@
 """Big-M values that are too small or too large, on the user's instance if there is one."""
 
-from dataclasses import replace
-
 from verifier.analysis.switches import BigM, SwitchedForms, has_switched_term
 from verifier.checks.big_m.roles import Roles, Suspect
 from verifier.checks.big_m.too_large import TOO_LARGE, check_tolerance, tightening_notes
 from verifier.checks.big_m.too_small import check_on_any_data, check_on_instance, untested
-from verifier.checks.diagnosis.symptoms import blamed_for_conflict
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.kernel.admit import own_instance
 from verifier.model.domains import domain_of
-from verifier.model.findings import NO_INSTANCE, Check, Result, left_out
+from verifier.model.findings import NO_INSTANCE, Check, Evidence, left_out
 from verifier.model.general import general_statements
 from verifier.model.model import Model
 from verifier.model.nodes import Compare, Declaration
@@ -22,9 +19,9 @@ FIT = "the big-M values fit"
 
 def check_big_m(
     model: Model, constraints: list[Declaration], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     if not (binaries := {d.name for d in model.decisions if domain_of(d, model).binary}):
-        return Result()
+        return Evidence()
     data = own_instance(model) if model.inputs else {}
     names = {constraint.name for constraint in constraints}
     rows, result = _switched_rows(model, binaries, budget.part(efforts.SIDE))
@@ -42,19 +39,17 @@ def check_big_m(
         warned = {f.constraint for f in result.findings if f.severity == "warning"}
         huge = {row.big for row in rows if row.constraint.name in warned}
         suspects = [suspect for suspect in suspects if suspect.row.big not in huge]
-        budget.report(result + Result(checks=(Check(FIT, "unknown"),)))
-        small = check_on_instance(model, data, suspects, options, budget.part(efforts.MOST))
-        budget.report(result + small)
-        result += _beside_conflict(small, model, budget.part(efforts.MOST))
+        budget.report(result + Evidence(checks=(Check(FIT, "unknown"),)))
+        result += check_on_instance(model, data, suspects, options, budget.part(efforts.MOST))
     budget.report(result)
     accused = {finding.constraint for finding in result.findings}
     rows = [row for row in rows if row.constraint.name not in accused and not row.weighted]
-    return result + Result(tightening_notes(model, rows, options, budget.part(efforts.MOST)))
+    return result + Evidence(tightening_notes(model, rows, options, budget.part(efforts.MOST)))
 
 
 def _passed_over(
     model: Model, constraints: list[Declaration], rows: list[BigM], suspects: list[Suspect]
-) -> Result:
+) -> Evidence:
     """The rows with a switch in which no M is raised."""
     tested = {id(suspect.row) for suspect in suspects}
     capacities = [row.constraint for row in rows if row.gate and id(row) not in tested]
@@ -69,24 +64,16 @@ def _passed_over(
     )
 
 
-def _beside_conflict(small: Result, model: Model, budget: Budget) -> Result:
-    """If the error of an infeasible instance points at the row already, a note gives the cause."""
-    if not small.findings or not (name := blamed_for_conflict(model, budget)):
-        return small
-    findings = (replace(f, severity="note") if f.constraint == name else f for f in small.findings)
-    return replace(small, findings=tuple(findings))
-
-
-def _switched_rows(model: Model, binaries: set[str], budget: Budget) -> tuple[list[BigM], Result]:
+def _switched_rows(model: Model, binaries: set[str], budget: Budget) -> tuple[list[BigM], Evidence]:
     """And a check that says so, if the time did not suffice for all constraints."""
     forms, rows = SwitchedForms(model), list[BigM]()
     general = set(map(id, general_statements(model)))
     for done, constraint in enumerate(model.constraints):
         if not budget.remaining:
             detail = f"only {done:,} of {len(model.constraints):,} constraints were looked at"
-            return rows, Result(checks=(Check(FIT, "unknown", detail=detail),))
+            return rows, Evidence(checks=(Check(FIT, "unknown", detail=detail),))
         if id(constraint) in general or not model.reach(constraint) & binaries:
             continue
         if row := forms.of(constraint):
             rows.append(row)
-    return rows, Result()
+    return rows, Evidence()

@@ -24,10 +24,10 @@ from verifier.kernel.replay import objective_value
 from verifier.model.findings import (
     GENERAL,
     Check,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Witness,
     left_out,
     show_scope,
@@ -53,30 +53,30 @@ _MOST_ROWS = 200  # of a constraint, for each of which a linear program finds th
 
 def check_tolerance(
     model: Model, data: Data, names: Collection[str], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """A wrong solution of the instance is a warning, and one of data near it a note."""
     if general_statements(model):  # each solver has its own tolerances for those
         return left_out(TOO_LARGE, GENERAL)
     matrix = ground(model, data)
     sizes = zip(matrix.blocks, large_coefficients(matrix), strict=True)
     if not any(block.name in names and large.any() for block, large in sizes):
-        return Result()
+        return Evidence()
     try:
         witness = leak(model, data, budget.part(efforts.MOST))
     except Inconclusive as error:
-        return Result(checks=(Check(NO_LEAK, "unknown", {}, budget.elapsed, detail=str(error)),))
+        return Evidence(checks=(Check(NO_LEAK, "unknown", {}, budget.elapsed, detail=str(error)),))
     if witness:
         finding = _finding(witness, "on the instance", budget)
-        return Result((finding,), (Check(NO_LEAK, "refuted", {}, budget.elapsed),))
+        return Evidence((finding,), (Check(NO_LEAK, "refuted", {}, budget.elapsed),))
     brief, tried = budget.part(efforts.BRIEF), 0
     for near in islice(nearby(model, data, options.seed, brief), _NEAR):
         with suppress(Inconclusive, InputError):
             if witness := leak(model, near.data, brief):
-                return Result((replace(_finding(witness, near.text, budget), severity="note"),))
+                return Evidence((replace(_finding(witness, near.text, budget), severity="note"),))
             tried += 1
     detail = f"a tolerance of {show(TOLERANCE)} gave no wrong solution of the instance"
     detail += f", or of {counted(tried, 'instance')} near it" if tried else ""
-    return Result(checks=(Check(NO_LEAK, "tested", {}, budget.elapsed, tried + 1, detail),))
+    return Evidence(checks=(Check(NO_LEAK, "tested", {}, budget.elapsed, tried + 1, detail),))
 
 
 def _finding(witness: Witness, where: str, budget: Budget) -> Finding:

@@ -23,10 +23,10 @@ from verifier.model.domains import literal
 from verifier.model.findings import (
     NO_INSTANCE,
     Check,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Sizes,
     Witness,
     left_out,
@@ -47,30 +47,30 @@ _GENEROUS = 10**5  # a number from here on is too small only for data that is ma
 
 def check_on_instance(
     model: Model, data: Data, suspects: Sequence[Suspect], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """A number is chosen for one instance, so only a formula is tried on the data near it."""
-    result = Result()
+    result = Evidence()
     if sure := [suspect for suspect in suspects if suspect.sure]:
         result += _check_sure(model, data, sure, options, budget.part(efforts.MOST))
     if unclear := [suspect for suspect in suspects if not suspect.sure]:
         try:
             if found := Trial(model, data, budget.part(efforts.LOOK)).shortage(unclear):
-                result += Result((_finding(found, "on the instance"),))
+                result += Evidence((_finding(found, "on the instance"),))
         except Inconclusive as error:  # a question that is not asked leaves no verdict open
             result += untested([suspect.row.constraint for suspect in unclear], str(error))
     return result
 
 
-def untested(rows: Sequence[Declaration], why: str) -> Result:
+def untested(rows: Sequence[Declaration], why: str) -> Evidence:
     if not rows:
-        return Result()
+        return Evidence()
     names = abridged(list(dict.fromkeys(row.name for row in rows)))
     return left_out(f"whether a big-M is too small in {names}", why)
 
 
 def _check_sure(
     model: Model, data: Data, suspects: list[Suspect], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     name, findings, doubt = _check_name(suspects), list[Finding](), ""
     trial = Trial(model, data, budget.part(efforts.MOST))
     try:
@@ -94,15 +94,15 @@ def _check_sure(
     around = f"{counted(tried, 'instance')} near it"
     if doubt:
         detail = f"on the instance, {doubt}" + (f"; nothing was found on {around}" if tried else "")
-        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
+        return Evidence(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
     detail = "HiGHS finds the same result with a larger M on the instance"
     detail += f" and on {around}" if tried else ""
-    return Result(checks=(Check(name, "tested", {}, budget.elapsed, tried + 1, detail),))
+    return Evidence(checks=(Check(name, "tested", {}, budget.elapsed, tried + 1, detail),))
 
 
 def check_on_any_data(
     model: Model, suspects: Sequence[Suspect], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """With no instance. An input that nothing ties to the other data is the user's to choose."""
     tied = {name for check in model.of_kind("check") for name in model.reach(check)}
     tied |= {d.name for d in model.inputs if any(model.reach(c) for c in d.conditions)}
@@ -122,7 +122,7 @@ def check_on_any_data(
     return result
 
 
-def _check_group(model: Model, group: list[Suspect], options: Options, budget: Budget) -> Result:
+def _check_group(model: Model, group: list[Suspect], options: Options, budget: Budget) -> Evidence:
     """If a row that is switched off never cuts off a solution, that is a proof. If it does, the
     solution may not matter, so data is sought on which the optimum changes.
     """
@@ -137,7 +137,7 @@ def _check_group(model: Model, group: list[Suspect], options: Options, budget: B
     unlimited = model.without(*(row.constraint for row in rows))
     outcome = search_claims(unlimited, idle, options, budget.part(efforts.HALF), polish=True)
     if outcome.is_proof:
-        return Result(checks=(outcome.check(name, budget),) if sure else ())
+        return Evidence(checks=(outcome.check(name, budget),) if sure else ())
     brief, tried = budget.part(efforts.LOOK), 0
     for data, sizes in islice(_invented(model, outcome.witness, options, brief), 2 * _NEAR):
         with suppress(Inconclusive, InputError):
@@ -152,9 +152,9 @@ def _check_group(model: Model, group: list[Suspect], options: Options, budget: B
     if not sure:
         return untested([] if tried else [row.constraint for row in rows], _NONE_SOLVED)
     if not tried:
-        return Result(checks=(Check(name, "unknown", detail=_NONE_SOLVED),))
+        return Evidence(checks=(Check(name, "unknown", detail=_NONE_SOLVED),))
     detail = "HiGHS finds the same result with a larger M"
-    return Result(checks=(Check(name, "tested", {}, budget.elapsed, tried, detail),))
+    return Evidence(checks=(Check(name, "tested", {}, budget.elapsed, tried, detail),))
 
 
 def _invented(
@@ -223,8 +223,8 @@ def _finding(shortage: Shortage, where: str) -> Finding:
     )
 
 
-def _refuted(name: str, findings: Sequence[Finding], sizes: Sizes, budget: Budget) -> Result:
+def _refuted(name: str, findings: Sequence[Finding], sizes: Sizes, budget: Budget) -> Evidence:
     """A question refutes nothing."""
     if all(finding.severity == "note" for finding in findings):
-        return Result(tuple(findings))
-    return Result(tuple(findings), (Check(name, "refuted", sizes, budget.elapsed),))
+        return Evidence(tuple(findings))
+    return Evidence(tuple(findings), (Check(name, "refuted", sizes, budget.elapsed),))

@@ -7,7 +7,7 @@ from verifier.checks.claims.claims import check_claim, refuted, search_claims
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
-from verifier.model.findings import Result
+from verifier.model.findings import Evidence
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.spelling import print_declaration
@@ -15,7 +15,7 @@ from verifier.model.spelling import print_declaration
 
 def check_claim_assuming(
     declared: Model, assumed: Assumed, claim: Declaration, options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """The verdict is for the assumed data. A counterexample outside it is only a note."""
     result = check_claim(assumed.model, claim, options, budget, alone=False)
     if result.errors or not assumed.statements:
@@ -33,4 +33,4 @@ def check_claim_assuming(
         message=f"on data unlike the instance, {finding.message}",
         notes=(*finding.notes, *against),
     )
-    return result + Result((note,))
+    return result + Evidence((note,))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from verifier.analysis.names import name_span
-from verifier.checks.diagnosis.symptoms import is_infeasible
+from verifier.checks.diagnosis.vacuity import is_infeasible
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
@@ -19,7 +19,7 @@ from verifier.engines.question import Question, Turn
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance
 from verifier.kernel.replay import replay
-from verifier.model.findings import Check, Finding, Inconclusive, Result, Witness, show_sizes
+from verifier.model.findings import Check, Evidence, Finding, Inconclusive, Witness, show_sizes
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Expr, Fold, Logic, Not
 from verifier.model.proof import Proof
@@ -85,12 +85,12 @@ def settle_claim(
 
 def check_claim(
     model: Model, claim: Declaration, options: Options, budget: Budget, alone: bool = True
-) -> Result:
+) -> Evidence:
     """If it is not `alone`, another check reports a model that has no solution at all."""
 
-    def result(outcome: Outcome) -> Result:
+    def result(outcome: Outcome) -> Evidence:
         findings = (refuted(claim, outcome.witness),) if outcome.witness else ()
-        return Result(findings, (outcome.check(claim.name, budget),))
+        return Evidence(findings, (outcome.check(claim.name, budget),))
 
     question = StatedClaims(model, [claim], options, budget)
     portfolio = Portfolio(question, progress=lambda outcome: budget.report(result(outcome)))
@@ -103,16 +103,16 @@ def check_claim(
     return vacuity.judge(outcome, claim.name, budget)
 
 
-def check_claims(model: Model, options: Options, budget: Budget) -> Result:
+def check_claims(model: Model, options: Options, budget: Budget) -> Evidence:
     return claims_together(model, options, budget, wider=True)
 
 
-def claims_together(model: Model, options: Options, budget: Budget, wider: bool) -> Result:
+def claims_together(model: Model, options: Options, budget: Budget, wider: bool) -> Evidence:
     """All claims in one search, which is quicker where they all hold. If not, one by one."""
     portfolio = Portfolio(
         ClaimQuestion(model, model.claims, options, budget.part(efforts.HALF)), "smt", False
     )
-    outcome, result = portfolio.bounded(widen_if_stuck=False), Result()
+    outcome, result = portfolio.bounded(widen_if_stuck=False), Evidence()
     proofs = (
         _proofs(model, options, budget.part(efforts.HALF)) if outcome.is_proof and wider else {}
     )
@@ -149,20 +149,20 @@ def further(portfolio: Portfolio, model: Model) -> Outcome:
     return outcome
 
 
-def check_claim_on(model: Model, claim: Declaration, data: Data, budget: Budget) -> Result:
+def check_claim_on(model: Model, claim: Declaration, data: Data, budget: Budget) -> Evidence:
     """On one instance."""
     space, name = Space([model], Shape(), data), f"{claim.name} on the instance"
     if witness := refute(space, model, [claim], budget, polishing=budget):
         replay(witness)
         check = Check(name, "refuted", {}, budget.elapsed, detail="for this instance only")
-        return Result((refuted(claim, witness),), (check,))
+        return Evidence((refuted(claim, witness),), (check,))
     if space.left_out or False in space.script.facts:
         detail = "a statement has no value on it"
-        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
+        return Evidence(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
     if is_infeasible(replace(model, data=data), budget.part(efforts.MOST)):
         detail = "vacuous: the instance is infeasible"
-        return Result(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
-    return Result(
+        return Evidence(checks=(Check(name, "unknown", {}, budget.elapsed, detail=detail),))
+    return Evidence(
         checks=(Check(name, "holds", {}, budget.elapsed, detail="for this instance only"),)
     )
 
@@ -195,15 +195,15 @@ class Vacuity:
         self.example, self.cause = example, cause
         self.message, self.span, self.about = message, span, about
 
-    def judge(self, outcome: Outcome, name: str, budget: Budget) -> Result:
+    def judge(self, outcome: Outcome, name: str, budget: Budget) -> Evidence:
         check, example = outcome.check(name, budget), self.example.witness
         if self.example.stopped:
             detail = f"it may be vacuous: {self.example.stopped}"
-            return Result(checks=(replace(check, verdict="unknown", detail=detail),))
+            return Evidence(checks=(replace(check, verdict="unknown", detail=detail),))
         if example and outcome.proof:
-            return Result(checks=(replace(outcome, empty=False).check(name, budget),))
+            return Evidence(checks=(replace(outcome, empty=False).check(name, budget),))
         if example and not self.example.beyond:
-            return Result(checks=(check,))
+            return Evidence(checks=(check,))
         beyond = outcome.beyond
         if example and beyond and all(beyond.sizes[n] >= v for n, v in example.sizes.items()):
             detail = f"it first applies at sizes such as {show_sizes(example.sizes)}"
@@ -211,18 +211,18 @@ class Vacuity:
             tested = Check(
                 name, "tested", beyond.sizes, budget.elapsed, tries, detail, beyond=beyond
             )
-            return Result(checks=(tested,))
+            return Evidence(checks=(tested,))
         if example:
             detail = f"vacuous: it needs larger sizes, such as {show_sizes(example.sizes)}"
-            return Result(checks=(replace(check, verdict="unknown", detail=detail),))
+            return Evidence(checks=(replace(check, verdict="unknown", detail=detail),))
         unknown = replace(check, verdict="unknown", detail=f"vacuous: {self.cause}")
         if self.message is None:
-            return Result(checks=(unknown,))
+            return Evidence(checks=(unknown,))
         searched = self.example.beyond.sizes if self.example.beyond else self.example.scope
         notes = (f"searched up to {show_sizes(searched)}",) if searched else ()
         message = f"{self.message}{self.cause}"
         finding = Finding("vacuous", "warning", message, self.span, self.about, notes=notes)
-        return Result((finding,), (unknown,))
+        return Evidence((finding,), (unknown,))
 
 
 def emptiness(solutions: Outcome) -> str:

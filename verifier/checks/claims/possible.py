@@ -17,7 +17,7 @@ from verifier.engines.question import Question, Turn
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance, restricted
 from verifier.model import nodes as n
-from verifier.model.findings import Finding, Inconclusive, Result, RowName, Witness, show_sizes
+from verifier.model.findings import Evidence, Finding, Inconclusive, RowName, Witness, show_sizes
 from verifier.model.model import Model
 from verifier.model.rewrite import FALSE, as_claim
 from verifier.model.values import Data, Key, label
@@ -93,13 +93,13 @@ def search_possible(
 
 def check_possible(
     model: Model, statement: n.Declaration, options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     outcome = search_possible(model, statement, options, budget.part(efforts.MOST))
     if outcome.witness:
         finding = _finding(statement, outcome.witness, budget)
-        return Result((finding,), (outcome.check(statement.name, budget),))
+        return Evidence((finding,), (outcome.check(statement.name, budget),))
     if outcome.stopped:
-        return Result(checks=(outcome.check(statement.name, budget),))
+        return Evidence(checks=(outcome.check(statement.name, budget),))
     applies = settle_claim(model.without(statement), as_claim(statement, FALSE), options, budget)
     cause = "it has no row on data that is feasible"
     message = f"{statement.name} is vacuous in the scope searched: "

@@ -18,10 +18,10 @@ from verifier.engines.sampling.examples import samples, values_of
 from verifier.kernel.evaluate import Env, Evaluator
 from verifier.model.findings import (
     FEW_SAMPLES,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Witness,
 )
 from verifier.model.model import Model
@@ -44,11 +44,10 @@ class _Support:
     tried: int
 
 
-def check_suggestions(model: Model, options: Options, budget: Budget) -> Result:
+def check_suggestions(model: Model, options: Options, budget: Budget) -> Evidence:
     stated = [model.reach(claim) for claim in model.claims]
     likely = [t for t in templates(model) if not any(t.topic <= names for names in stated)]
     findings: dict[str, Finding] = {}
-    report, budget = budget.report, budget.part(efforts.LOOK)
     optima = list(_optima(model, options, budget.part(efforts.HALF))) if likely else []
     if likely and len(optima) < _LEAST_SOLUTIONS:
         raise Inconclusive(FEW_SAMPLES)
@@ -60,8 +59,8 @@ def check_suggestions(model: Model, options: Options, budget: Budget) -> Result:
             outcome = search_claims(model, claims, options.capped(_LARGEST_SIZE), brief, True)
             if outcome.witness:
                 findings[template.subject] = _finding(support, outcome.witness, model)
-                report(Result(tuple(findings.values())))
-    return Result(tuple(findings.values()))
+                budget.report(Evidence(tuple(findings.values())))
+    return Evidence(tuple(findings.values()))
 
 
 def _optima(model: Model, options: Options, budget: Budget) -> Iterator[Evaluator]:

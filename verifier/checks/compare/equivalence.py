@@ -17,7 +17,7 @@ from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question, Turn
 from verifier.engines.sampling.shrink import is_plain
 from verifier.engines.scope.coverage import Coverage
-from verifier.model.findings import Inconclusive, InputError, Result, Witness
+from verifier.model.findings import Evidence, Inconclusive, InputError, Witness
 from verifier.model.model import Model
 from verifier.model.proof import Proof
 from verifier.model.values import Data
@@ -141,12 +141,12 @@ def estimates_differ(model: Model, reference: Model, data: Data, budget: Budget)
     return not agree(*answers)
 
 
-def check_optimum(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
+def check_optimum(model: Model, reference: Model, options: Options, budget: Budget) -> Evidence:
     """Models that agree because neither has a solution have not been shown to agree."""
 
-    def result(outcome: Outcome) -> Result:
+    def result(outcome: Outcome) -> Evidence:
         findings = (difference_finding(outcome.witness, budget),) if outcome.witness else ()
-        return Result(findings, (outcome.check(SAME_OPTIMUM, budget),))
+        return Evidence(findings, (outcome.check(SAME_OPTIMUM, budget),))
 
     question = OptimumQuestion(model, reference, options, budget, provable=True)
     portfolio = Portfolio(
@@ -161,7 +161,7 @@ def check_optimum(model: Model, reference: Model, options: Options, budget: Budg
         message = "the models agree only because "
         vacuity = Vacuity(solutions, emptiness(solutions), message, anchor(model), None)
 
-    def judged(outcome: Outcome) -> Result:
+    def judged(outcome: Outcome) -> Evidence:
         if outcome.clear and vacuity:
             return vacuity.judge(replace(outcome, empty=False), SAME_OPTIMUM, budget)
         return result(outcome)

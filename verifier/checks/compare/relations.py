@@ -17,10 +17,10 @@ from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import restricted
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Witness,
     refusal,
     show_scope,
@@ -48,10 +48,10 @@ BOUNDS = (
 _ROUNDS = 400
 
 
-def check_solutions(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
+def check_solutions(model: Model, reference: Model, options: Options, budget: Budget) -> Evidence:
     """On the decisions that both have."""
     if not (shared := shared_decisions(model, reference)):
-        return Result()
+        return Evidence()
     outcomes = [
         _surplus(first, second, shared, options, budget.part(effort))
         for first, second, effort in (
@@ -88,7 +88,7 @@ def check_solutions(model: Model, reference: Model, options: Options, budget: Bu
             )
     if not findings and _says_something(outcomes):
         findings.append(Finding("solutions", "note", f"on {listed(shared)}, {summary}"))
-    return Result(tuple(findings), relations=checks)
+    return Evidence(tuple(findings), relations=checks)
 
 
 class _SurplusQuestion(Question):
@@ -119,12 +119,12 @@ class _SurplusQuestion(Question):
 
 def check_same_solutions(
     model: Model, reference: Model, options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """A solution that one model has and the other lacks is an error."""
     if not (shared := shared_decisions(model, reference)):
         message = "the two models share no decision, so their solutions cannot be compared"
         raise refusal("option", message, hint="pair their decisions with --map")
-    result = Result()
+    result = Evidence()
     for first, second, effort in (
         (model, reference, efforts.HALF),
         (reference, model, efforts.ALL),
@@ -133,9 +133,9 @@ def check_same_solutions(
         question = _SurplusQuestion(first, second, shared, options, budget.part(effort))
         outcome = Portfolio(question, options.engine).settle()
         findings = (_differ_finding(outcome.witness, model, shared),) if outcome.witness else ()
-        result += Result(findings, (outcome.check(name, budget),))
+        result += Evidence(findings, (outcome.check(name, budget),))
         if first is model:
-            budget.report(result + Result(checks=(Check(SOLUTIONS[1], "unknown"),)))
+            budget.report(result + Evidence(checks=(Check(SOLUTIONS[1], "unknown"),)))
     return result
 
 
@@ -207,16 +207,16 @@ class _Relaxations:
         return self._answers[text]
 
 
-def check_relaxations(model: Model, reference: Model, options: Options, budget: Budget) -> Result:
+def check_relaxations(model: Model, reference: Model, options: Options, budget: Budget) -> Evidence:
     """This is sampled, unless one model only adds rows to the other."""
     if general_statements(model) or general_statements(reference):
-        return Result()  # their relaxation depends on how a solver states them
+        return Evidence()  # their relaxation depends on how a solver states them
     if model.objective != reference.objective:
         from verifier.checks.compare.scaling import rescaled  # loads SymPy
 
         reference = rescaled(reference, model)
     if model.sign != reference.sign:
-        return Result()
+        return Evidence()
     pair, outcomes = _Relaxations(model, reference, options), []
     for ours, first, second in ((True, model, reference), (False, reference, model)):
         if _only_adds_rows(first, second):
@@ -241,7 +241,7 @@ def check_relaxations(model: Model, reference: Model, options: Options, budget: 
         findings.append(Finding("relaxation", "note", summary, witness=witness, notes=(note,)))
     if not findings and _says_something(outcomes):
         findings.append(Finding("relaxation", "note", summary))
-    return Result(tuple(findings), relations=checks)
+    return Evidence(tuple(findings), relations=checks)
 
 
 def _says_something(outcomes: Sequence[Outcome]) -> bool:

@@ -8,7 +8,7 @@ from verifier.analysis.forms import Algebra
 from verifier.analysis.names import name_span
 from verifier.effort.budget import Budget
 from verifier.model import nodes as n
-from verifier.model.findings import Finding, Result
+from verifier.model.findings import Evidence, Finding
 from verifier.model.model import Model
 from verifier.printing.explain import pretty
 
@@ -62,9 +62,9 @@ def rescaled(reference: Model, model: Model) -> Model:
     )
 
 
-def scaling_note(model: Model, reference: Model, allowed: bool) -> Result:
+def scaling_note(model: Model, reference: Model, allowed: bool) -> Evidence:
     if not model.objective or not (found := scaling(model, reference)):
-        return Result()
+        return Evidence()
     hint = "--allow-scaling compares the optima up to that"
     finding = Finding(
         "scaled-objective",
@@ -73,8 +73,8 @@ def scaling_note(model: Model, reference: Model, allowed: bool) -> Result:
         name_span(model.objective),
         hint="the optima are compared up to that" if allowed else hint,
     )
-    return Result((finding,))
+    return Evidence((finding,))
 
 
-def check_scaling(model: Model, reference: Model, budget: Budget) -> Result:
+def check_scaling(model: Model, reference: Model, budget: Budget) -> Evidence:
     return scaling_note(model, reference, allowed=False)

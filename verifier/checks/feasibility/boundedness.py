@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from verifier.checks.diagnosis.symptoms import is_unbounded
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
 from verifier.engines.bounded.sweep import sweep
 from verifier.model.codes import Severity
-from verifier.model.findings import Finding, Inconclusive, Result, Witness, show_sizes
+from verifier.model.findings import Evidence, Finding, Inconclusive, Witness, show_sizes
 from verifier.model.model import Model
 from verifier.model.values import Data, is_number, label, show
 from verifier.model.wording import listed
@@ -21,24 +20,20 @@ BOUNDED = "the objective is bounded"
 _SHOWN = 8
 
 
-def check_bounded(model: Model, options: Options, budget: Budget) -> Result:
+def check_bounded(model: Model, options: Options, budget: Budget) -> Evidence:
     """It is an error on positive data. If it takes other data, a condition may just be missing.
 
     Beside an instance it is a short search, and what it finds is a note: an instance that is
     bounded shows that other data is meant, and one that is not has its own error.
     """
     beside_instance = model.data is not None and bool(model.inputs)
-    if beside_instance:
-        if is_unbounded(model, budget):
-            return Result()
-        budget = budget.part(efforts.LOOK)
     outcome = sweep([model], options, budget, lambda space: ray(space, model, budget))
     if not outcome.witness:
         if beside_instance and not outcome.is_proof:
             if outcome.stopped:
                 raise Inconclusive(outcome.stopped)
-            return Result()
-        return Result(checks=(outcome.check(BOUNDED, budget),))
+            return Evidence()
+        return Evidence(checks=(outcome.check(BOUNDED, budget),))
     brief = budget.part(efforts.MOST)
     lively = sweep([model], options, brief, lambda space: ray(space, model, brief, lively=True))
     finding = ray_finding(lively.witness or outcome.witness, "error")
@@ -49,9 +44,9 @@ def check_bounded(model: Model, options: Options, budget: Budget) -> Result:
         finding = replace(finding, hint=hint)
     if beside_instance:
         message = f"on other data than the instance, {finding.message}"
-        return Result((replace(finding, severity="note", message=message),))
+        return Evidence((replace(finding, severity="note", message=message),))
     outcome = lively if lively.witness else outcome
-    return Result((finding,), (outcome.check(BOUNDED, budget),))
+    return Evidence((finding,), (outcome.check(BOUNDED, budget),))
 
 
 def _is_positive(witness: Witness | None) -> bool:

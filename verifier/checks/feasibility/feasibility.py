@@ -19,9 +19,9 @@ from verifier.kernel.admit import own_instance
 from verifier.model.codes import Severity
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Inconclusive,
-    Result,
     Witness,
     show_beyond,
     show_scope,
@@ -72,16 +72,16 @@ def solution_on(model: Model, data: Data, budget: Budget) -> Witness | None:
     return None
 
 
-def check_other_data(model: Model, options: Options, budget: Budget) -> Result:
+def check_other_data(model: Model, options: Options, budget: Budget) -> Evidence:
     """For `audit`, where an infeasible instance has its own error, to which this adds a note."""
     return check_feasible(model, options, budget, after_instance=model.data is not None)
 
 
 def check_feasible(
     model: Model, options: Options, budget: Budget, after_instance: bool = False
-) -> Result:
-    def shown(witness: Witness, detail: str) -> Result:
-        return Result(
+) -> Evidence:
+    def shown(witness: Witness, detail: str) -> Evidence:
+        return Evidence(
             checks=(Check(FEASIBLE, "holds", witness.sizes, budget.elapsed, detail=detail),)
         )
 
@@ -99,18 +99,18 @@ def check_feasible(
         return shown(witness, "shown by a solution")
     check = outcome.check(FEASIBLE, budget)
     if outcome.stopped:
-        return Result(checks=(check,))
+        return Evidence(checks=(check,))
     if not question.smallest:
         span = (*model.of_kind("check"), *model.declarations)[0].span
         message = f"{NO_DATA}, up to {show_sizes(outcome.scope)}" if outcome.scope else NO_DATA
         unknown = replace(check, verdict="unknown", detail=f"vacuous: {NO_DATA}")
-        return Result((Finding("vacuous", "warning", message, span),), (unknown,))
+        return Evidence((Finding("vacuous", "warning", message, span),), (unknown,))
     finding = _never_feasible(model, question.smallest, outcome, options, budget)
     if instance_fails and after_instance:
         message = f"it is not only the instance: {finding.message}"
         finding = replace(finding, severity="note", message=message)
     refuted = replace(outcome, witness=finding.witness)
-    return Result((finding,), (refuted.check(FEASIBLE, budget),))
+    return Evidence((finding,), (refuted.check(FEASIBLE, budget),))
 
 
 def _never_feasible(

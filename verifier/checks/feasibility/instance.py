@@ -14,7 +14,7 @@ from verifier.checks.diagnosis.least_change import least_change
 from verifier.checks.feasibility.boundedness import ray_finding
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
-from verifier.model.findings import Check, Finding, Inconclusive, Result, Solved, Verdict, Witness
+from verifier.model.findings import Check, Evidence, Finding, Inconclusive, Solved, Verdict, Witness
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.model.wording import listed
@@ -25,11 +25,11 @@ EXPLAINED = "the cause is found"
 _INFEASIBLE = "the instance is infeasible"
 
 
-def solve(model: Model, data: Data, budget: Budget) -> Result:
-    def result(solved: Solved) -> Result:
+def solve(model: Model, data: Data, budget: Budget) -> Evidence:
+    def result(solved: Solved) -> Evidence:
         verdict: Verdict = "holds" if solved.final else "unknown"
         check = Check(SOLVED, verdict, {}, budget.elapsed, detail=_grounds(solved))
-        return Result(checks=(check,), solved=solved)
+        return Evidence(checks=(check,), solved=solved)
 
     return result(solve_instance(model, data, budget, lambda solved: budget.report(result(solved))))
 
@@ -48,18 +48,18 @@ def _grounds(solved: Solved) -> str:
     return f"{solved.status} {source}; feasible only within tolerances"
 
 
-def compare_on(model: Model, reference: Model, data: Data, name: str, budget: Budget) -> Result:
+def compare_on(model: Model, reference: Model, data: Data, name: str, budget: Budget) -> Evidence:
     solved = certified(model, data, budget), certified(reference, data, budget)
     detail = f"the model {outcome_text(solved[0])}, and the reference {outcome_text(solved[1])}"
     check = Check(name, "holds", {}, budget.elapsed, detail=detail)
     if not (witness := difference(model, reference, data, solved)):
-        return Result(checks=(check,))
+        return Evidence(checks=(check,))
     finding = difference_finding(witness, budget)
     finding = replace(finding, message=f"on {name}, {finding.message}")
-    return Result((finding,), (replace(check, verdict="refuted"),))
+    return Evidence((finding,), (replace(check, verdict="refuted"),))
 
 
-def explain(model: Model, data: Data, budget: Budget) -> Result:
+def explain(model: Model, data: Data, budget: Budget) -> Evidence:
     """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
     one.
     """
@@ -67,7 +67,7 @@ def explain(model: Model, data: Data, budget: Budget) -> Result:
     solved = result.solved or Solved("unknown")
     if solved.ray:  # which was replayed when it was found
         witness = Witness("ray", model, data, solved.solution, ray=solved.ray)
-        return result + Result((ray_finding(witness, "error"),))
+        return result + Evidence((ray_finding(witness, "error"),))
     if solved.status == "infeasible":
         return _with_cause(result, model, data, budget)
     if solved.status == "unknown":  # a solver that is too slow for all rows can confirm a few
@@ -75,27 +75,27 @@ def explain(model: Model, data: Data, budget: Budget) -> Result:
             found = find_conflict(model, data, budget.part(efforts.HALF))
             solved = Solved("infeasible", exact=True, solvers=found.solvers)
             check = Check(SOLVED, "holds", {}, budget.elapsed, detail=_grounds(solved))
-            return _with_change(Result(checks=(check,), solved=solved), found, budget)
+            return _with_change(Evidence(checks=(check,), solved=solved), found, budget)
     return result
 
 
-def _with_cause(result: Result, model: Model, data: Data, budget: Budget) -> Result:
+def _with_cause(result: Evidence, model: Model, data: Data, budget: Budget) -> Evidence:
     finding = Finding("infeasible", "error", _INFEASIBLE, anchor(model))
     unexplained = Check(EXPLAINED, "unknown", detail="the check was stopped")
-    budget.report(result + Result((finding,), (unexplained,)))
+    budget.report(result + Evidence((finding,), (unexplained,)))
     try:
         found = find_conflict(model, data, budget.part(efforts.MOST))
     except Inconclusive as error:
-        return result + Result((finding,), (replace(unexplained, detail=str(error)),))
+        return result + Evidence((finding,), (replace(unexplained, detail=str(error)),))
     return _with_change(result, found, budget)
 
 
-def _with_change(result: Result, found: Conflict, budget: Budget) -> Result:
+def _with_change(result: Evidence, found: Conflict, budget: Budget) -> Evidence:
     model, data = found.witness.model, found.witness.data
     finding = conflict_finding(found.witness, "error", _INFEASIBLE)
 
-    def noting(*notes: str) -> Result:
-        return result + Result((replace(finding, notes=(*finding.notes, found.grounds, *notes)),))
+    def noting(*notes: str) -> Evidence:
+        return result + Evidence((replace(finding, notes=(*finding.notes, found.grounds, *notes)),))
 
     budget.report(noting())
     try:

@@ -16,10 +16,10 @@ from verifier.engines.scope.coverage import Coverage
 from verifier.model.codes import Severity
 from verifier.model.domains import dimension
 from verifier.model.findings import (
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     RowName,
     Witness,
     show_sizes,
@@ -41,7 +41,7 @@ _MOST_CONFLICTS = 4
 _CUT_SHORT = "not all structures were tried"
 
 
-def check_structure(model: Model, options: Options, budget: Budget) -> Result:
+def check_structure(model: Model, options: Options, budget: Budget) -> Evidence:
     """Beside an instance it is a short search, which has a verdict only where it is a clear one."""
     beside_instance = model.data is not None
     searching = budget.part(efforts.LOOK) if beside_instance else budget
@@ -51,16 +51,16 @@ def check_structure(model: Model, options: Options, budget: Budget) -> Result:
     if search.cut_short and search.rounds:
         outcome = Outcome(None, outcome.scope, search.rounds, partial=_CUT_SHORT)
     if not search.feasible and outcome.clear:
-        return Result()  # that is the finding of `check_feasible`
+        return Evidence()  # that is the finding of `check_feasible`
     witnesses = list(search.found.values())
     if not witnesses:
         if beside_instance and outcome.stopped:
             raise Inconclusive(outcome.stopped)
-        return Result(checks=(outcome.check(STRUCTURE, budget),))
+        return Evidence(checks=(outcome.check(STRUCTURE, budget),))
     findings = _findings(model, witnesses, budget)
     if beside_instance and all(finding.severity == "note" for finding in findings):
-        return Result(findings)
-    return Result(findings, (Outcome(witnesses[0]).check(STRUCTURE, budget),))
+        return Evidence(findings)
+    return Evidence(findings, (Outcome(witnesses[0]).check(STRUCTURE, budget),))
 
 
 def _findings(model: Model, witnesses: list[Witness], budget: Budget) -> tuple[Finding, ...]:

@@ -20,10 +20,10 @@ from verifier.kernel.replay import ReplayFailed, replay
 from verifier.model.codes import Severity
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Inconclusive,
     InputError,
-    Result,
     Scope,
     Sizes,
     Witness,
@@ -49,7 +49,7 @@ _ONE_CAUSE_FROM = 3
 
 def check_subscripts(
     model: Model, probes: Sequence[Probe], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     findings: list[Finding] = []
     outcomes: dict[Declaration, Outcome] = {}
     own, wider = own_instance(model), efforts.BRIEF.among(min(len(probes), 4))
@@ -64,10 +64,10 @@ def check_subscripts(
         if witness := outcomes[probe.claim].witness or in_own:
             outcomes[probe.claim] = replace(outcomes[probe.claim], witness=witness)
             findings.append(_finding(probe, witness, excused=own is not None and not in_own))
-            budget.report(Result(tuple(findings)))
+            budget.report(Evidence(tuple(findings)))
         elif own is not None:
             outcomes[probe.claim] = with_own_instance(outcomes[probe.claim])
-    return Result(
+    return Evidence(
         _one_for_each_cause(findings),
         summed_check(list(outcomes.values()), range_check(model), budget),
     )

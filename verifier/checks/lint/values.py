@@ -20,7 +20,7 @@ from verifier.engines.question import Question, Turn
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance, restricted
 from verifier.kernel.undefined import first_gap
-from verifier.model.findings import Finding, Inconclusive, Result, Witness, show_sizes
+from verifier.model.findings import Evidence, Finding, Inconclusive, Witness, show_sizes
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
 from verifier.model.values import Data, label
@@ -100,7 +100,7 @@ def check_values(
     others: Sequence[Model],
     options: Options,
     budget: Budget,
-) -> Result:
+) -> Evidence:
     """On the data that `others` admit too. One cause gives one finding, wherever it is used."""
     findings: dict[object, Finding] = {}
     outcomes: list[Outcome] = []
@@ -121,8 +121,8 @@ def check_values(
             excused = own is not None and not in_own and statement.kind != "claim"
             finding = _finding(outcome.witness, excused)
             findings.setdefault((finding.span, finding.hint), finding)
-            budget.report(Result(tuple(findings.values())))
-    return Result(tuple(findings.values()), summed_check(outcomes, value_check(model), budget))
+            budget.report(Evidence(tuple(findings.values())))
+    return Evidence(tuple(findings.values()), summed_check(outcomes, value_check(model), budget))
 
 
 def _finding(witness: Witness, excused: bool) -> Finding:

@@ -8,7 +8,7 @@ from verifier.analysis.bounds import bounded_decision
 from verifier.analysis.names import name_span, statements_of
 from verifier.analysis.switches import BigM, big_m
 from verifier.checks.claims.claims import search_claims, settle_claim
-from verifier.checks.diagnosis.symptoms import is_infeasible
+from verifier.checks.diagnosis.vacuity import is_infeasible
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
@@ -23,9 +23,9 @@ from verifier.kernel.admit import own_instance
 from verifier.model.codes import Code, Severity
 from verifier.model.findings import (
     Check,
+    Evidence,
     Finding,
     Inconclusive,
-    Result,
     Witness,
     left_out,
     show_beyond,
@@ -46,15 +46,15 @@ from verifier.solvers.smt.terms import Truth, all_of, negate
 
 def check_necessity(
     model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """Several constraints share the encoding, which pays on a large instance."""
-    encoding, result = Encoding(model), Result()
+    encoding, result = Encoding(model), Evidence()
     done = 0
     for rows in statements_of(constraints):
         if done and not budget.remaining:
             name = f"the other {len(constraints) - done} constraints are needed"
             unknown = Check(name, "unknown", detail="the time limit was reached")
-            return result + Result(checks=(unknown,))
+            return result + Evidence(checks=(unknown,))
         result += _judge_together(encoding, rows, options, budget)
         done += len(rows)
     return result
@@ -62,7 +62,7 @@ def check_necessity(
 
 def check_necessity_if_feasible(
     model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """Rows that cannot hold imply anything, so an infeasible model with no inputs is left alone."""
     if not model.inputs and is_infeasible(model, budget.part(efforts.SIDE)):
         return left_out("whether each row is needed", "rows that cannot hold imply anything")
@@ -71,7 +71,7 @@ def check_necessity_if_feasible(
 
 def _judge_together(
     encoding: "Encoding", rows: Sequence[Declaration], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """As for an indexed constraint, one row that is needed is enough."""
     results = []
     for row in rows:
@@ -88,12 +88,12 @@ def _judge_together(
 
 def check_implied(
     model: Model, constraint: Declaration, options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """As `check_necessity`, for one who expects the constraint to be implied."""
     result = check_necessity(model, [constraint], options, budget)
     if (check := result.checks[0]).verdict == "holds" and not result.findings:
         refuted = Check(f"{constraint.name} is implied", "refuted", check.scope, check.seconds)
-        return Result(checks=(refuted,))
+        return Evidence(checks=(refuted,))
     return result
 
 
@@ -186,7 +186,7 @@ class _Diagnosis:
     notes: tuple[str, ...] = ()
 
 
-def _judge(question: NeededQuestion) -> Result:
+def _judge(question: NeededQuestion) -> Evidence:
     """A constraint is called idle only after the wider search and the user's instance agree."""
     model, name, budget = question.model, question.constraint.name, question.budget
     portfolio, notes = Portfolio(question, "smt", polish=False), list[str]()
@@ -209,14 +209,14 @@ def _judge(question: NeededQuestion) -> Result:
         needed = Check(
             f"{name} is needed", "holds", outcome.witness.sizes, budget.elapsed, None, detail
         )
-        return Result(checks=(needed,))
+        return Evidence(checks=(needed,))
     if outcome.stopped:
-        return Result(checks=(outcome.check(f"{name} is needed", budget),))
+        return Evidence(checks=(outcome.check(f"{name} is needed", budget),))
     diagnosis = _diagnosis(question, outcome)
     check = outcome.check(f"{name} is implied", budget)
     if not diagnosis:
         detail = "vacuous: nothing is feasible where its rows have a value"
-        return Result(checks=(replace(check, verdict="unknown", detail=detail),))
+        return Evidence(checks=(replace(check, verdict="unknown", detail=detail),))
     if outcome.beyond:
         notes.insert(0, show_beyond(outcome.beyond))
     finding = Finding(
@@ -227,7 +227,7 @@ def _judge(question: NeededQuestion) -> Result:
         name,
         notes=(*diagnosis.notes, f"this holds {_extent(outcome, model)}", *notes),
     )
-    return Result((finding,), (check,))
+    return Evidence((finding,), (check,))
 
 
 def _quick_witness(portfolio: Portfolio, model: Model) -> Witness | None:

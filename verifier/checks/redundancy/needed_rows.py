@@ -18,7 +18,7 @@ from verifier.engines.question import Turn
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import broken_rows
 from verifier.model.domains import domain_of
-from verifier.model.findings import Check, Finding, Inconclusive, InputError, Result, left_out
+from verifier.model.findings import Check, Evidence, Finding, Inconclusive, InputError, left_out
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Add, Between, Compare, Declaration, Expr, Num, Sym
 from verifier.model.rewrite import substituted
@@ -33,13 +33,13 @@ _MARGIN = Num(Fraction(1, 100))  # by which a row is broken, well past the solve
 
 def check_needed(
     model: Model, constraints: Sequence[Declaration], options: Options, budget: Budget
-) -> Result:
+) -> Evidence:
     """Most rows are needed. Where z3 does not see that at once on small data, HiGHS mostly does on
     the instance, and only the others are worth a proof.
     """
     if model.inputs and model.data is not None and len(constraints) == 1:
         if check := _needed_at_once(model, model.data, constraints[0], options, budget):
-            return Result(checks=(check,))
+            return Evidence(checks=(check,))
         budget = budget.part(efforts.BESIDE_INSTANCE, reporting=True)
     if len(constraints) > _MOST_ROWS:
         return left_out("whether each row is needed", f"there are over {_MOST_ROWS:,} rows")

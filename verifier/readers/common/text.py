@@ -7,6 +7,7 @@ from pathlib import Path
 from verifier.model import limits
 from verifier.model.findings import refusal
 from verifier.model.source import Source, Span
+from verifier.readers.common.opened import note_opened
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,6 +51,7 @@ def read_source(path: str | Path) -> Source:
     nowhere = Span(Source(str(path), ""), 0, 0)
     try:
         with open(path, "rb") as file:
+            note_opened(path)
             too_large = Path(path).stat().st_size > limits.FILE_BYTES
             raw = b"" if too_large else file.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:

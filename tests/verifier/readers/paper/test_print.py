@@ -7,8 +7,8 @@ import pytest
 
 from verifier import InputError, Options, lint, load, solve
 from verifier.analysis.findings import static_findings
-from verifier.api import load_all
 from verifier.printing.source import print_model
+from verifier.readers.files import read_models
 
 OBJECTIVE = r"\min\ & \sum_{i \in V} \sum_{j \in V} c_{ij} x_{ij}"
 DOMAIN = r"x_{ij} \in \{0,1\} \quad \forall i, j \in V"
@@ -139,7 +139,7 @@ def test_rows_are_taken_by_reference_and_from_before_the_objective(write):
         r"\section{Constraints}" + display(row, DOMAIN) + r"\section{Goal}" + display(OBJECTIVE)
     )
     for text in (first + second, before):
-        assert len(load_all(write(text))[-1].constraints) == 1
+        assert len(read_models(write(text))[-1].constraints) == 1
 
 
 def test_an_alternative_row_is_left_out_and_says_so(write):
@@ -169,7 +169,7 @@ def test_each_kind_of_file_gives_the_same_model(write, name, text, encoding):
 
 
 def test_the_markdown_of_a_notebook_gives_its_last_model(write):
-    model = load_all(write(json.dumps(NOTEBOOK), "d.ipynb"))[-1]
+    model = read_models(write(json.dumps(NOTEBOOK), "d.ipynb"))[-1]
     assert solve(model, {"n": 2, "v": {"1": 3, "2": 4}}).objective == 4
 
 
@@ -238,7 +238,7 @@ def test_damaged_documents_are_read_or_refused(write):
             at, source = chance.randrange(len(text)), chance.randrange(len(text))
             text = text[:at] + text[source : source + 4] + text[at + chance.randrange(5) :]
         try:
-            outcomes |= {f.severity for m in load_all(write(text)) for f in static_findings(m)}
+            outcomes |= {f.severity for m in read_models(write(text)) for f in static_findings(m)}
         except InputError:
             outcomes.add("refused")
     assert outcomes >= {"refused", "error", "note"}

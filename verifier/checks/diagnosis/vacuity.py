@@ -1,0 +1,19 @@
+"""Whether the user's instance is infeasible, so that whatever is shown of it would be vacuous."""
+
+from contextlib import suppress
+
+from verifier.effort import efforts
+from verifier.effort.budget import Budget
+from verifier.engines.sampling.examples import own
+from verifier.model.findings import Inconclusive, InputError
+from verifier.model.model import Model
+from verifier.solvers.instance.optimum import Screener
+
+
+def is_infeasible(model: Model, budget: Budget) -> bool:
+    """By a short look of one solver. False if there is no instance, or no answer."""
+    if (data := own(model)) is not None:
+        with suppress(Inconclusive, InputError):
+            rows_alone = model.without(*filter(None, [model.objective]))
+            return Screener(data)(rows_alone, budget.part(efforts.LOOK)).status == "infeasible"
+    return False

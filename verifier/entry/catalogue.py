@@ -1,5 +1,0 @@
-"""What each finding code means."""
-
-from verifier.catalogue import TOPICS, Entry, Example, entries, entry_named
-
-__all__ = ["TOPICS", "Entry", "Example", "entries", "entry_named"]

@@ -1,0 +1,47 @@
+"""From whatever a user calls a model to the models in it."""
+
+import os
+import sys
+from collections.abc import Callable
+from os import PathLike
+from typing import TypeAlias
+
+from verifier.effort.options import Options
+from verifier.model import limits
+from verifier.model.findings import refusal
+from verifier.model.model import Model
+from verifier.readers.files import only_model, read_models
+
+# A built model of a library is one too, but has no type that we could name.
+ModelLike: TypeAlias = Model | str | PathLike[str] | Callable[..., object] | object
+
+
+def load_one(model: ModelLike, options: Options) -> Model:
+    return only_model(load_all(model, options), model)
+
+
+def load_all(model: ModelLike, options: Options) -> list[Model]:
+    """Their defects are left for `lint`."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
+    if isinstance(model, Model):
+        return [model]
+    if isinstance(model, str | PathLike):
+        return _in_file(os.fspath(model), options)
+    from verifier.readers.recorded import as_model, library_of
+
+    if library_of(model) or not callable(model):
+        return [as_model(model)]
+    if options.run:
+        raise refusal("option", "`run` takes the path of a script, not a function")
+    from verifier.readers.python.live import read_callable
+
+    return [read_callable(model)]
+
+
+def _in_file(path: str, options: Options) -> list[Model]:
+    if options.run:
+        from verifier.readers.recorded.launch import is_script, run_script
+
+        if is_script(path):
+            return [run_script(path, options)]
+    return read_models(path)

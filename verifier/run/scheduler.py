@@ -1,0 +1,127 @@
+"""Carrying out a plan: on threads that each watch a worker process, or on a Dask cluster."""
+
+import math
+import os
+import queue
+import threading
+import time
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+
+from verifier.effort.options import Options
+from verifier.model.findings import Evidence, Finding
+from verifier.model.model import Model
+from verifier.run.job import Job
+from verifier.run.judge import early_findings, judge
+from verifier.run.plans import Work
+from verifier.run.result import Result
+from verifier.run.supervise import in_one_worker, stop_all
+
+
+class Watcher:
+    """Is told how a command gets on. The limit of the whole command counts from its making."""
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+
+    def planned(self, models: Sequence[Model]) -> None:
+        """All files have been read, and no check has begun."""
+
+    def advanced(self, done: int, total: int, waiting_for: str) -> None:
+        """So many checks have ended."""
+
+    def found(self, finding: Finding) -> None:
+        """An error or a warning, as it will stand in the result."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `result` is what was finished, with the other checks as `unknown`."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def carry_out(work: Work, options: Options, watcher: Watcher | None = None) -> Result:
+    return judge(sum(run_jobs(work, options, watcher), work.known), work.models)
+
+
+def run_jobs(work: Work, options: Options, watcher: Watcher | None = None) -> list[Evidence]:
+    """The evidence in the order of the jobs, however many run at once."""
+    watcher, jobs, ended = watcher or Watcher(), work.jobs, dict[int, Evidence]()
+    watcher.planned(work.models)
+    if not jobs:
+        return []
+
+    def announce(evidence: Evidence) -> None:
+        for finding in early_findings(evidence, work.models):
+            watcher.found(finding)
+
+    announce(work.known)
+    seconds = (options.total_time_limit or math.inf) - (time.monotonic() - watcher.started)
+    try:
+        with closing(_as_they_end(_lanes(jobs), options, seconds)) as ending:
+            while unfinished := [job for at, job in enumerate(jobs) if at not in ended]:
+                watcher.advanced(len(ended), len(jobs), unfinished[0].name)
+                at, ended[at] = next(ending)
+                announce(ended[at])
+    except KeyboardInterrupt:
+        known = (
+            ended.get(at) or job.stopped("interrupted", Evidence(), 0)
+            for at, job in enumerate(jobs)
+        )
+        so_far = replace(sum(known, work.known), refusals=())
+        raise Interrupted(judge(so_far, work.models)) from None
+    return [ended[at] for at in range(len(jobs))]
+
+
+def _lanes(jobs: Sequence[Job]) -> list[dict[int, Job]]:
+    """The jobs by position. Those that share the samples of one model are one lane."""
+    lanes: dict[object, dict[int, Job]] = {}
+    for at, job in enumerate(jobs):
+        key = ("samples", id(job.args[0])) if job.record.shares_samples else at
+        lanes.setdefault(key, {})[at] = job
+    return list(lanes.values())
+
+
+def _as_they_end(
+    lanes: Sequence[Mapping[int, Job]], options: Options, seconds: float
+) -> Generator[tuple[int, Evidence], None, None]:
+    """The position and the evidence of each job. If it is closed early, the rest are stopped."""
+    if options.cluster:
+        from verifier.run.cluster import on_cluster  # loads asyncio
+
+        yield from on_cluster(lanes, options.cluster, time.time() + seconds)
+        return
+    abandoned, deadline = threading.Event(), time.monotonic() + seconds
+    ended: queue.Queue[tuple[int, Evidence] | Exception] = queue.Queue()
+
+    def run(lane: Mapping[int, Job]) -> None:
+        left, wanted = deadline - time.monotonic(), lambda: not abandoned.is_set()
+        try:
+            for each in zip(lane, in_one_worker(lane.values(), left, wanted), strict=True):
+                ended.put(each)
+        except Exception as error:
+            ended.put(error)
+
+    unfinished = sum(map(len, lanes))
+    with ThreadPoolExecutor(options.jobs or cores()) as threads:
+        try:
+            for lane in lanes:
+                threads.submit(run, lane)
+            while unfinished:
+                if isinstance(each := ended.get(), Exception):
+                    raise each
+                unfinished -= 1
+                yield each
+        finally:
+            if unfinished:
+                abandoned.set()
+                threads.shutdown(wait=False, cancel_futures=True)
+                stop_all()
