@@ -82,7 +82,7 @@ class Scripts:
         bool,
         Option(
             "--run",
-            help="Run a Python file for the model that it solves. What follows -- is its arguments.",
+            help="Run a Python file for the model that it solves. It gets what follows --.",
         ),
     ] = False
     python: Annotated[

@@ -28,6 +28,7 @@ from verifier.repairs.edits import Editor
 from verifier.repairs.search import Search
 from verifier.run.job import Job
 from verifier.run.plans import Work
+from verifier.run.record import Record
 from verifier.run.scheduler import run_jobs
 
 ENGINE_SECONDS, REPAIR_SECONDS = 15, 30
@@ -150,8 +151,8 @@ def main():
         for mutant, edit in mutants(model, arguments.slips, arguments.each, arguments.seed):
             jobs.append(
                 Job(
+                    Record("", "tests.benchmarks.mutation.evaluate", ()),
                     f"{name}, {edit}",
-                    Deferred("tests.benchmarks.mutation.evaluate"),
                     (mutant, model, example, options),
                     120,
                 )
