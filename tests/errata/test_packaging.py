@@ -54,12 +54,14 @@ def test_the_engine_keeps_to_itself():
 
     assert having(r"^\s*(import|from) errata|EQ_\d|(?i:station|robot)") == set()
     assert having(r"^\s*(import|from) z3") == {"verifier/solvers/smt/solver.py"}
-    solving = {name for name in having(r"^\s*(import|from) mip") if "/languages/" not in name}
+    solving = {name for name in having(r"^\s*(import|from) mip") if "/recorder/" not in name}
     assert solving == {"verifier/solvers/milp/backend.py"}
-    assert not any(name.startswith("verifier/kernel") for name in having(r"verifier\.(smt|milp)"))
+    assert not any(
+        name.startswith("verifier/kernel") for name in having(r"verifier\.(solvers|print|readers)")
+    )
 
 
 def test_only_its_record_knows_a_language_by_name():
-    outside = (p for p in (ROOT / "verifier").rglob("*.py") if "languages" not in p.parts)
+    outside = (p for p in (ROOT / "verifier").rglob("*.py") if "readers" not in p.parts)
     sources = (*outside, *(ROOT / "errata").rglob("*.py"))
     assert [p.name for p in sources if re.search(r"language(\.name)? *[!=]=", p.read_text())] == []

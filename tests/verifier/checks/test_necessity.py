@@ -5,10 +5,11 @@ from verifier import Options
 from verifier.api import instance
 from verifier.checks.redundancy import necessity
 from verifier.effort.budget import Budget
+from verifier.effort.efforts import Effort
 
 
 def test_the_instance_shows_that_a_row_is_needed_where_small_data_takes_too_long(monkeypatch):
-    monkeypatch.setattr(necessity, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr("verifier.effort.efforts.GLANCE", Effort(most=0))
     model = mathprog("""param n integer >= 1; var pick{1..n} binary;
     s.t. one: sum{i in 1..n} pick[i] <= 1; data; param n := 9; end;""")
     model = replace(model, data=instance(model, None))
