@@ -172,7 +172,7 @@ def growth(folder):
 
 
 def startup(_folder):
-    imports = [sys.executable, "-c", "import z3, mip, sympy, hypothesis, lark, typer"]
+    imports = [sys.executable, "-c", "import z3, mip, hypothesis, lark, typer"]
     for arguments in (["--help"], ["lint", PAPER / "milp3_fixed.symplex"]):
         times = side_by_side(
             lambda a=arguments: process(*COMMAND, *a)[0], lambda: process(*imports)[0]

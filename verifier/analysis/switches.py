@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from fractions import Fraction
 
-import sympy
-
-from verifier.analysis.forms import Algebra, shortfall
+from verifier.analysis.forms import Algebra
 from verifier.model import nodes as n
 from verifier.model.domains import domain_of
 from verifier.model.model import Model
+from verifier.model.polynomials import Atom, Form, Rational
 from verifier.model.rewrite import substituted
 from verifier.model.spelling import print_expr
 from verifier.model.walk import children, walk
@@ -149,13 +148,14 @@ def switched(algebra: Algebra, constraint: n.Declaration) -> BigM | None:
     if not isinstance(row, n.Compare) or row.op == "=" or sum(1 for _ in walk(row)) > _MOST_NODES:
         return None
     excess = algebra.excess(row)
-    factors, constant = _linear(algebra, excess)
-    groups: dict[Any, list[Any]] = {}
+    if not (parts := excess.linear_in(model.varying)):
+        return None
+    factors, constant = parts
+    groups: dict[Form, list[Atom]] = {}
     for variable, factor in factors.items():
         decision = algebra.decision(variable)
-        if decision and domain_of(decision, model).binary and factor not in (1, -1):
-            size = -factor if factor.could_extract_minus_sign() else factor
-            groups.setdefault(size, []).append(variable)
+        if decision and domain_of(decision, model).binary and factor.number not in (1, -1):
+            groups.setdefault(-factor if _looks_negative(factor) else factor, []).append(variable)
     if len(groups) != 1 or len(next(iter(groups.values()))) == len(factors):
         return None
     ((big, switches),) = groups.items()
@@ -164,67 +164,54 @@ def switched(algebra: Algebra, constraint: n.Declaration) -> BigM | None:
     if written and written.count:
         share = written.count
     else:
-        weight, leading = big.as_ordered_terms()[0].as_coeff_Mul()
-        share = constant.as_coefficients_dict().get(leading, 0) / weight
+        share = Fraction(constant.terms.get(big.leading, 0), big.terms[big.leading])
     ones = [s for s in switches if factors[s] != big]
     zeros = [s for s in switches if factors[s] == big]
     count = max(round(share), len(ones))
-    switch = count + sympy.Add(*zeros) - sympy.Add(*ones)
+    switch = Form.total(zeros) - Form.total(ones) + count
     others = [v for v in factors if v not in switches]
-    rest, fixed = sympy.expand(excess - big * switch), sympy.expand(constant - big * count)
-    demand, supply = _sides(rest)
-    gap, allowance = _sides(fixed)
-    names = {name for v in others for name in model.reach(algebra.meanings[v]) & model.varying}
+    rest = excess - big * switch
+    supply, demand = rest.sides()
+    allowance, gap = (constant - big * count).sides()
+    names = {name for v in others for name in model.reach(v.expr) & model.varying}
     # `a x + b (1 - x)` states a value for each case, and the difference of the two is no M.
-    is_one_value = bool(written) or not (big.is_Add or big.is_number)
+    is_one_value = bool(written) or (len(big.terms) == 1 and big.number is None)
     found = BigM(
         constraint,
-        big=written.expr if written else algebra.tree(big),
-        switch=algebra.tree(switch),
-        demand=algebra.tree(demand),
-        supply=algebra.tree(supply),
+        big=written.expr if written else big.tree(),
+        switch=switch.tree(),
+        demand=demand.tree(),
+        supply=supply.tree(),
         others=tuple(sorted(names)),
         ones=_names(algebra, ones),
         zeros=_names(algebra, zeros),
-        gate=is_one_value and count == len(ones) and (not ones or bool(share > count - 1)),
-        two_sided=len({factors[v].could_extract_minus_sign() for v in others}) == 2,
-        gap=gap != 0,
-        allowance=allowance != 0,
+        gate=is_one_value and count == len(ones) and (not ones or share > count - 1),
+        two_sided=len({_looks_negative(factors[v]) for v in others}) == 2,
+        gap=bool(gap),
+        allowance=bool(allowance),
         weighted=_is_capacity(algebra, big, others),
     )
-    enough = shortfall(algebra, rest, others) if len(others) < 50 else None
-    if enough is None or enough.is_nonpositive:
+    enough = algebra.shortfall(rest) if len(others) < 50 else None
+    if enough is None or algebra.is_nonnegative(-enough):
         return found
-    if (spare := sympy.expand(big - enough)) == 0 or not spare.is_nonnegative:
+    if big == enough or not algebra.is_nonnegative(big - enough):
         return found
     if found.gate or len(ones) != 1 or zeros or count != 1:
-        return replace(found, tightened=found.having(algebra.tree(enough)))
-    floor, level = map(algebra.tree, _sides(sympy.expand(rest + enough)))
-    step = _times(algebra.tree(enough), algebra.tree(ones[0]))
-    tight = n.Compare(">=", level, _plus(floor, step))
+        return replace(found, tightened=found.having(enough.tree()))
+    level, floor = (rest + enough).sides()
+    step = _times(enough.tree(), ones[0].expr)
+    tight = n.Compare(">=", level.tree(), _plus(floor.tree(), step))
     return replace(found, tightened=replace(constraint, body=tight))
 
 
-def _linear(algebra: Algebra, excess: Any) -> tuple[dict[Any, Any], Any]:
-    """The factor of each symbol that depends on a decision, and the remainder."""
-    factors, constant = dict.fromkeys(algebra.variables(excess), sympy.S.Zero), sympy.S.Zero
-    for term in sympy.Add.make_args(excess):
-        if variable := next((s for s in term.free_symbols if s in factors), None):
-            factors[variable] += term.coeff(variable)
-        else:
-            constant += term
-    return factors, constant
+def _looks_negative(factor: Form) -> bool:
+    """Most terms have a minus sign. True of just one of a form and its negation."""
+    plus, minus = (len(side.terms) for side in factor.sides())
+    return minus > plus if minus != plus else factor.terms[factor.leading] < 0
 
 
-def _sides(value: Any) -> tuple[Any, Any]:
-    """The terms with a minus sign, negated, and the others."""
-    terms = sympy.Add.make_args(value)
-    below = sympy.Add(*(-term for term in terms if term.could_extract_minus_sign()))
-    return below, value + below
-
-
-def _names(algebra: Algebra, symbols: list[Any]) -> frozenset[str]:
-    return frozenset(decision.name for s in symbols if (decision := algebra.decision(s)))
+def _names(algebra: Algebra, atoms: list[Atom]) -> frozenset[str]:
+    return frozenset(decision.name for atom in atoms if (decision := algebra.decision(atom)))
 
 
 @dataclass(frozen=True)
@@ -232,11 +219,11 @@ class _Written:
     """M as the row has it, and the `count` of `M × (count - x - y)`."""
 
     expr: n.Expr
-    value: Any
-    count: Any
+    value: Form
+    count: Rational
 
 
-def _products(algebra: Algebra, row: n.Expr, big: Any, switches: list[Any]) -> Iterator[_Written]:
+def _products(algebra: Algebra, row: n.Expr, big: Form, switches: list[Atom]) -> Iterator[_Written]:
     for node in walk(row):
         if not isinstance(node, n.Binary) or node.op != "*":
             continue
@@ -245,26 +232,25 @@ def _products(algebra: Algebra, row: n.Expr, big: Any, switches: list[Any]) -> I
                 continue
             while isinstance(factor, n.Neg):
                 factor = factor.operand
-            value = sympy.expand(algebra.symbolic(factor))
-            if value in (big, -big) and not value.is_negative:
-                count, terms = sympy.expand(algebra.symbolic(other)).as_coeff_Add()
+            value = algebra.form(factor)
+            if value in (big, -big) and (value.number or 0) >= 0:
                 if algebra.model.reach(other) & _names(algebra, switches):
-                    has_all = terms.free_symbols == set(switches)
-                    yield _Written(factor, value, abs(count) if has_all else 0)
+                    switch = algebra.form(other)
+                    count = switch.constant if set(switch.atoms) == set(switches) else 0
+                    yield _Written(factor, value, max(count, -count))
 
 
-def _is_capacity(algebra: Algebra, big: Any, others: list[Any]) -> bool:
+def _is_capacity(algebra: Algebra, big: Form, others: list[Atom]) -> bool:
     inputs = {d.name for d in algebra.model.inputs}
-    limit = algebra.meanings.get(big)
+    limit = big.atom and big.atom.expr
     return (
         isinstance(limit, n.Ref)
         and limit.name in inputs
         and all(
-            isinstance(load, n.Fold)
-            and load.body is not None
-            and not algebra.decision(variable)
-            and not inputs.isdisjoint(algebra.model.reach(load.body))
-            for variable in others
-            for load in [algebra.meanings[variable]]
+            isinstance(load.expr, n.Fold)
+            and load.expr.body is not None
+            and not algebra.decision(load)
+            and not inputs.isdisjoint(algebra.model.reach(load.expr.body))
+            for load in others
         )
     )

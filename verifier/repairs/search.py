@@ -21,7 +21,7 @@ from verifier.repairs.candidates import MOST_EDITS, Draft, Variants
 from verifier.repairs.constants import with_other_constants
 from verifier.repairs.edits import Editor
 from verifier.repairs.families import missing_assumptions, missing_rows
-from verifier.repairs.leads import Leads, subscripted
+from verifier.repairs.leads import Leads
 from verifier.repairs.obvious import obvious_repairs
 from verifier.repairs.omissions import Omissions
 from verifier.repairs.ranking import bulk, rank
@@ -332,17 +332,9 @@ class Search:
         )
 
     def is_reference(self, draft: Draft) -> bool:
-        reference, new = self.reference, draft.latest
-        if not (self.trusted and reference):
+        if not (self.trusted and self.reference):
             return False
-        theirs = next((d for d in reference.constraints if new and d.name == new.name), None)
-        if (
-            theirs
-            and new
-            and (theirs.binders != new.binders or subscripted(theirs) != subscripted(new))
-        ):
-            return False  # SymPy is slow, and need not be asked
-        return self.form(draft.model) == self.form(reference)
+        return self.form(draft.model) == self.form(self.reference)
 
     def accept(self, candidate: _Passed) -> bool:
         candidate = replace(candidate, draft=self.shortened(candidate.draft))

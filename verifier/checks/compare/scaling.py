@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-import sympy
-
 from verifier.analysis.forms import Algebra
 from verifier.analysis.names import name_span
 from verifier.effort.budget import Budget
 from verifier.model import nodes as n
 from verifier.model.findings import Evidence, Finding
 from verifier.model.model import Model
+from verifier.model.polynomials import Form
 from verifier.printing.explain import pretty
 
 
@@ -38,18 +37,12 @@ def scaling(model: Model, reference: Model) -> Scaling | None:
         own, other = model.quantities.get(name), reference.quantities.get(name)
         if not own or not other or own.kind != other.kind or (own.kind == "local" and own != other):
             return None
-    algebra = Algebra(model)
-    first, second = (sympy.expand(algebra.symbolic(each.formula)) for each in (ours, theirs))
-    variables = algebra.variables(first)
-    if not variables or second.coeff(variables[0]) == 0:
+    first, second = (Algebra(model).form(each.formula) for each in (ours, theirs))
+    factor = first.part_with(model.varying).ratio(second.part_with(model.varying))
+    if factor is None or factor * model.sign * reference.sign <= 0:
         return None
-    factor = sympy.cancel(first.coeff(variables[0]) / second.coeff(variables[0]))
-    shift = sympy.expand(first - factor * second)
-    if not factor.is_Rational or factor * model.sign * reference.sign <= 0:
-        return None
-    if algebra.variables(shift) or (factor, shift) == (1, 0):
-        return None
-    return Scaling(algebra.tree(factor), algebra.tree(shift))
+    shift = first - second * factor
+    return Scaling(Form.of(factor).tree(), shift.tree()) if shift or factor != 1 else None
 
 
 def rescaled(reference: Model, model: Model) -> Model:
