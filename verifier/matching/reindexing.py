@@ -124,6 +124,10 @@ class _Rewrite:
 
     def any(self, old: n.Expr, by: Moves, context: _Context) -> n.Expr:
         """A set, a tuple or a single value."""
+        if isinstance(old, n.Ref) and any(
+            b.universe and old.name in b.names for b in context.scope
+        ):
+            return self.members(old, by, context)
         if self.is_set(old) and not (isinstance(old, n.Ref) and old.name in context.moved):
             return self.members(old, by, context)
         if isinstance(old, n.Tuple):

@@ -90,8 +90,6 @@ class Job:
     def _start_afresh(self) -> None:
         """What a job finds must not depend on which jobs its process has run before."""
         meter.reset()
-        if solver := sys.modules.get("verifier.solvers.smt.solver"):
-            solver.start_afresh()
         if not self.follows and (pool := sys.modules.get("verifier.engines.sampling.examples")):
             pool.forget_examples()
 

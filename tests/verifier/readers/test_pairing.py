@@ -284,3 +284,18 @@ def test_what_is_assumed_of_both_files_is_said_once():
     text = "Maximize\n x\nSubject To\n c: x <= 4\n c: x <= 3\nEnd\n"
     (note,) = assumed_notes(*(parse_model(Source(name, text)) for name in ("a.lp", "b.lp")))
     assert (note.place, note.notes) == ("a.lp:5:2", ("the same goes for b.lp:5:2",))
+
+
+def test_an_index_over_subsets_stays_a_set_when_indices_are_shifted():
+    rows = (
+        "maximize sum[k in K] g[k] * y[k]\nconstraint few[S in subsets(K)] is sum[k in S] y[k] <= 1"
+    )
+    model, reference = (
+        symplex(
+            f"input n in {{1, 2, ...}}\nlocal K := {members}\ninput g[K] is >= 0\n"
+            f"decision y[K] is binary\n{rows}"
+        )
+        for members in ("{0, ..., n - 1}", "{1, ..., n}")
+    )
+    result = check_optimum(*paired(model, reference), Options(max_size=2), Budget(100))
+    assert result.checks[0].verdict == "holds"

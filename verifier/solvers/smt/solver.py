@@ -45,6 +45,7 @@ class Rounds:
             raise GaveUp("the refinement took too many rounds")
 
 
+@meter.at_reset
 def start_afresh() -> None:
     """What z3 answers depends on the terms that it has seen, so each job starts without any."""
     _context.clear()

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from itertools import product as combinations
 
+from verifier.effort import meter
 from verifier.kernel.admit import inputs_in_order, restricted_to_all
 from verifier.kernel.evaluate import Evaluator
 from verifier.model.domains import Domain, dimension, domain_of, is_finite
@@ -43,7 +44,7 @@ from verifier.solvers.smt.values import Choice, Maybe, amount, is_known
 
 Assignment = Mapping[str, Value]  # by symbol; one that is missing is 0 or false
 _MOST_KEPT = 5000
-# Rows that leave no other trace in a script. Checks of one model, and its variants, share most.
+# Rows that leave no other trace in a script. The variants of one model share most.
 _ROWS: dict[object, dict[Key, Truth]] = {}
 _UNARY = 8  # an integer input with at most this many values becomes Booleans
 
@@ -62,6 +63,7 @@ class Shape:
     words: tuple[Atom, ...] = (1,)
 
 
+@meter.at_reset
 def forget_rows() -> None:
     _ROWS.clear()
 

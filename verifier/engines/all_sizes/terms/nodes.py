@@ -15,6 +15,13 @@ _MOST_PRODUCTS = 2000
 _serial = count()
 
 
+@meter.at_reset
+def _number_afresh() -> None:
+    """Terms are ordered by their text, which has the numbers of their indices in it."""
+    global _serial
+    _serial = count()
+
+
 class Unsupported(Exception):
     """The prover does not know this construct, so there is no proof."""
 
