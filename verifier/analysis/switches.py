@@ -8,6 +8,7 @@ from verifier.analysis.forms import Algebra
 from verifier.model import nodes as n
 from verifier.model.domains import domain_of
 from verifier.model.model import Model
+from verifier.model.normal_form import form_of
 from verifier.model.polynomials import Atom, Form, Rational
 from verifier.model.rewrite import substituted
 from verifier.model.spelling import print_expr
@@ -45,6 +46,12 @@ class BigM:
     allowance: bool
     weighted: bool
     tightened: n.Declaration | None = None
+
+    @property
+    def can_apply(self) -> bool:
+        """Whether the switch is 0 for some values 0 and 1 of its terms, as `2 - y` is not."""
+        switch = form_of(self.switch)
+        return switch.constant <= len(switch.sides()[1].terms)
 
     def describe(self, model: Model) -> str:
         text = print_expr(self.big, model)

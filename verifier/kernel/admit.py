@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 
 from verifier.kernel.evaluate import Env, Evaluator, Undefined
 from verifier.kernel.functions import ordered
@@ -9,7 +10,7 @@ from verifier.model import limits
 from verifier.model.domains import Domain, dimension, domain_of
 from verifier.model.findings import Finding, InputError, refusal
 from verifier.model.model import Model
-from verifier.model.nodes import Binary, Declaration, Expr, Fold, Logic, Ref
+from verifier.model.nodes import Binary, Compare, Declaration, Expr, Fold, Logic, Ref
 from verifier.model.source import Span
 from verifier.model.spelling import label_in, print_expr
 from verifier.model.values import (
@@ -24,6 +25,8 @@ from verifier.model.values import (
 )
 from verifier.model.walk import free_names
 from verifier.model.wording import did_you_mean
+
+_ROUNDING = Fraction(1, 10**9)  # of a number
 
 
 def admit(model: Model, data: Data, place: Callable[[str], Span | None] = lambda _: None) -> Data:
@@ -145,9 +148,8 @@ def value_problem(
     for op, bound in domain.bounds:
         if not ordered(op, value, limit := evaluator.value(bound, env)):
             text = print_expr(bound, model)
-            return f"is {show(value)}, but must be {op} {text}" + (
-                f" = {show(limit)}" if text != show(limit) else ""
-            )
+            text += f" = {show(limit)}" if text != show(limit) else ""
+            return f"is {show(value)}, but must be {op} {text}{_only_by_rounding(value, limit)}"
     for values in domain.among:
         if not evaluator.contains(values, value, env):
             return f"is {show(value)}, which is not in {print_expr(values, model)}"
@@ -191,7 +193,20 @@ def _rule_problem(evaluator: Evaluator, declaration: Declaration) -> str | None:
         ]
     known = ", ".join(facts)
     known = f", with {known[:300]}{'...' if len(known) > 300 else ''}" if facts else ""
-    return f"the data fails the check `{print_expr(formula, model)}`{known}"
+    remark = ""
+    if isinstance(formula, Compare):
+        sides = (evaluator.value(side, env) for side in (formula.left, formula.right))
+        remark = _only_by_rounding(*sides)
+    return f"the data fails the check `{print_expr(formula, model)}`{remark}{known}"
+
+
+def _only_by_rounding(value: Value, limit: Value) -> str:
+    """A remark on two numbers that floats cannot be expected to make equal."""
+    if not all(type(each) in (int, Fraction) for each in (value, limit)) or is_whole(value - limit):
+        return ""
+    if (gap := abs(value - limit)) > _ROUNDING * abs(limit):
+        return ""
+    return f", though only by rounding (by {float(gap):.2g}, so allow for a tolerance)"
 
 
 def _culprit(evaluator: Evaluator, formula: Expr, env: Env) -> tuple[Expr, Env]:

@@ -47,6 +47,8 @@ Code: TypeAlias = Literal[
     "big-m-large",
     "infeasible",
     "unbounded",
+    "rounding",
+    "badly-scaled",
     "unlinked",
     "ignored-index",
     "empty-row",

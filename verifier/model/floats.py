@@ -12,6 +12,7 @@ _DECIMAL_DIGITS = 14  # a decimal with more is near too many floats to tell anyt
 # Every float is near some fraction. It is near one whose numerator times denominator is below this
 # by chance only about once in a thousand times.
 _FRACTION_SIZE = 10**12
+_PRINTED_DIGITS = range(12, 18)  # with which programs write floats; nobody types so many
 
 
 @lru_cache(maxsize=2**14)
@@ -36,10 +37,33 @@ def simplest(x: float) -> Number:
     best, size = printed, _FRACTION_SIZE
     rounded = Decimal(f"{x:.{_DECIMAL_DIGITS}g}")
     if low <= Fraction(rounded) <= high:
-        digits = "".join(map(str, rounded.as_tuple().digits))
-        best, size = Fraction(rounded), min(size, int(digits.rstrip("0")))
+        best, size = Fraction(rounded), min(size, int(_digits(rounded)))
     fraction = _smallest_between(low, high, size) if low > 0 else None
     return tidy(best if fraction is None else fraction)
+
+
+def as_printed(number: Number) -> Number:
+    """What a decimal in a data file stands for, if a program has printed it from a float.
+
+    That shows in its length. With 12 to 15 digits, it is a small fraction that rounds to it, if
+    there is one. With 16 or 17 it is the `simplest` for that float. Any other number is as it is.
+    """
+    if not isinstance(number, Fraction) or not 1e-300 < abs(number) < 2**53:
+        return number
+    x = float(number)
+    texts = (Decimal(text) for text in (repr(x), f"{x:.16g}", f"{x:.17g}"))
+    text = next((text for text in texts if Fraction(text) == number), None)
+    if text is None or (count := len(_digits(text))) not in _PRINTED_DIGITS:
+        return number
+    if count > 15:
+        return simplest(x)
+    size, half = abs(number), Fraction(10) ** (text.adjusted() - count + 1) / 2
+    fraction = _smallest_between(size - half, size + half, 10 ** (count - 4))
+    return number if fraction is None else tidy(fraction if number > 0 else -fraction)
+
+
+def _digits(number: Decimal) -> str:
+    return "".join(map(str, number.as_tuple().digits)).rstrip("0")
 
 
 def _smallest_between(low: Fraction, high: Fraction, size: int) -> Fraction | None:

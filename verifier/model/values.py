@@ -20,6 +20,7 @@ Data: TypeAlias = dict[str, Table]
 INFINITY = float("inf")
 MOST_SUBSETS = 2**16  # that one index runs through
 ANY_KEY: Key = ("\0default",)  # in a table: the value of all keys that it does not list
+_READABLE_DIGITS = 10
 _NUMERAL = re.compile(r"[+-]?(?:[0-9]+/[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?)")
 
 
@@ -120,6 +121,20 @@ def show(value: Value) -> str:
     if isinstance(value, float) and abs(value) == INFINITY:
         return "infinity" if value > 0 else "-infinity"
     return str(value)
+
+
+def readable(value: Value) -> str:
+    """As `show`, but a number that is too long to take in has ten digits: `10953.97`."""
+    if not isinstance(value, Fraction):
+        return show(value)
+    if text := decimal(value):
+        if len(text.replace(".", "").strip("-0")) <= _READABLE_DIGITS and len(text) <= 16:
+            return text
+    elif value.denominator <= 1000 and abs(value.numerator) < 10**5:
+        return str(value)
+    with localcontext(prec=max(_READABLE_DIGITS, min(len(str(int(value))) + 2, 17))):
+        near = (Decimal(value.numerator) / value.denominator).normalize()
+    return format(near, "f" if -7 < near.adjusted() < 17 else "e")
 
 
 def label(name: str, key: Key) -> str:

@@ -106,6 +106,10 @@ AUDIT = (
         needs=(needs.instance,), each=needs.the_data,
     ),
     _on_instance(
+        "the range of the coefficients", f"{_FEASIBILITY}.coefficients.check_coefficients",
+        ("badly-scaled",), "look", needs=(needs.instance,), each=needs.the_data,
+    ),
+    _on_instance(
         "{1.name} on the instance", f"{_CLAIMS}.claims.check_claim_on", CLAIM.codes,
         needs=(needs.inputs, needs.instance), each=needs.each_claim_with_the_data,
     ),

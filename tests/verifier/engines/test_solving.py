@@ -155,7 +155,6 @@ def test_a_number_that_no_double_is_near_to_is_refused(number, cause):
         ("var x >= 0; var y >= 0; maximize z: 1e-12 * x; s.t. r: y <= x;", "unbounded", None),
         ("var x >= 0; minimize z: x; s.t. r: x <= -1e-10;", "infeasible", None),
         ("var x >= 0; minimize z: x; s.t. r: 0 * x >= 1e-12;", "infeasible", None),
-        ("var x >= 1.00000001; minimize z: x; s.t. r: x <= 1;", "infeasible", None),
         ("var x >= 1; var y binary; minimize z: y; s.t. r: x <= 1e8 * y;", "optimal", 1),
         ("var x >= 1; var y binary; minimize z: y; s.t. r: x <= 1e22 * y;", "optimal", 1),
     ],
@@ -165,6 +164,13 @@ def test_numbers_beyond_the_solvers_tolerances_are_settled_exactly(text, status,
     assert (result.status, result.objective, result.exact) == (status, objective, True)
     assert answer.status == status
     assert answer.objective == (objective if objective is None else pytest.approx(objective))
+
+
+def test_on_data_that_we_make_up_no_number_is_taken_to_be_rounded():
+    text = "var x >= 1.00000001; minimize z: x; s.t. r: x <= 1;"
+    result = solve_instance(mathprog(text), {}, Budget(60))
+    assert (result.status, result.objective, result.exact) == ("infeasible", None, True)
+    assert estimate(text).status == "infeasible"
 
 
 def test_a_number_that_solvers_drop_is_named_where_z3_cannot_help(without_z3):

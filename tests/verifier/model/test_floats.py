@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verifier.model.floats import simplest
+from verifier.model.floats import as_printed, simplest
+from verifier.model.values import readable
 
 
 @pytest.mark.parametrize(
@@ -50,3 +51,36 @@ def test_a_decimal_that_was_typed_stays(digits, exponent):
 def test_nan_is_no_number():
     with pytest.raises(ValueError, match="nan"):
         simplest(math.nan)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("0.7999999999999999", "4/5"),
+        ("0.10000000000000001", "1/10"),
+        ("0.333333333333333", "1/3"),
+        ("-0.666666666667", "-2/3"),
+        ("0.33333333", None),
+        ("0.999999999999", None),
+        ("1234567890.12", None),
+        ("1.00000000000000000001", None),
+    ],
+)
+def test_only_a_long_decimal_is_taken_for_a_printed_float(text, meant):
+    assert as_printed(Fraction(text)) == Fraction(meant or text)
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [
+        (Fraction("10953.969999999999127"), "10953.97"),
+        (Fraction(47, 3), "47/3"),
+        (Fraction(10**16, 3333333333333333), "3"),
+        (Fraction(1234567, 7001), "176.3415226"),
+        (Fraction("123456789012.25"), "123456789012.25"),
+        (Fraction(1, 3 * 10**12), "3.333333333e-13"),
+        (10**20, "100000000000000000000"),
+    ],
+)
+def test_a_number_is_printed_as_a_person_would_write_it(number, text):
+    assert readable(number) == text

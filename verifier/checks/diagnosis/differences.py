@@ -22,7 +22,7 @@ from verifier.model.findings import (
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Declaration
 from verifier.model.source import Span
-from verifier.model.values import Data, is_whole, show
+from verifier.model.values import Data, is_whole, readable, show
 from verifier.printing.explain import Violation, violation
 from verifier.solvers.instance.optimum import certified
 
@@ -46,10 +46,14 @@ def difference(
     return witness
 
 
-def outcome_text(solved: Solved) -> str:
-    if solved.status == "optimal":
-        return f"has the optimum {show(solved.objective)}"
-    return f"is {solved.status}"
+def outcome_text(solved: Solved, beside: Solved | None = None) -> str:
+    """A long optimum is rounded, unless it would then look like the one `beside` it."""
+    if solved.status != "optimal":
+        return f"is {solved.status}"
+    text = readable(solved.objective)
+    if beside and differ(solved, beside) and text == readable(beside.objective):
+        text = show(solved.objective)
+    return f"has the optimum {text}"
 
 
 def changed(model: Model, reference: Model) -> list[Declaration]:
@@ -94,7 +98,10 @@ def difference_finding(witness: Witness, budget: Budget) -> Finding:
     assert reference is not None
     ours, theirs = witness.solved
     sizes = f"with {show_sizes(witness.sizes)}, " if witness.sizes else ""
-    message = f"{sizes}the model {outcome_text(ours)}, but the reference {outcome_text(theirs)}"
+    message = (
+        f"{sizes}the model {outcome_text(ours, theirs)}, "
+        f"but the reference {outcome_text(theirs, ours)}"
+    )
     notes, rows, owner = list[str](), list[RowName](), model
     if rejected := rejection(witness):
         if rejected.model is model:

@@ -11,6 +11,7 @@ from verifier.checks.diagnosis.differences import (
     outcome_text,
 )
 from verifier.checks.diagnosis.least_change import least_change
+from verifier.checks.diagnosis.rounding import compared_within_tolerance, rounding_finding
 from verifier.checks.feasibility.boundedness import ray_finding
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
@@ -18,7 +19,8 @@ from verifier.model.findings import Check, Evidence, Finding, Inconclusive, Solv
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.model.wording import listed
-from verifier.solvers.instance.optimum import certified, solve_instance
+from verifier.solvers.instance.optimum import certified
+from verifier.solvers.instance.rounding import solve_as_given
 
 SOLVED = "the instance is solved"
 EXPLAINED = "the cause is found"
@@ -26,12 +28,15 @@ _INFEASIBLE = "the instance is infeasible"
 
 
 def solve(model: Model, data: Data, budget: Budget) -> Evidence:
-    def result(solved: Solved) -> Evidence:
+    def result(solved: Solved, *findings: Finding) -> Evidence:
         verdict: Verdict = "holds" if solved.final else "unknown"
         check = Check(SOLVED, verdict, {}, budget.elapsed, detail=_grounds(solved))
-        return Evidence(checks=(check,), solved=solved)
+        return Evidence(findings, (check,), solved=solved)
 
-    return result(solve_instance(model, data, budget, lambda solved: budget.report(result(solved))))
+    given = solve_as_given(model, data, budget, lambda solved: budget.report(result(solved)))
+    if given.decides:
+        return result(given.solved, rounding_finding(model, data, given))
+    return result(given.solved)
 
 
 def _grounds(solved: Solved) -> str:
@@ -49,6 +54,8 @@ def _grounds(solved: Solved) -> str:
 
 
 def compare_on(model: Model, reference: Model, data: Data, name: str, budget: Budget) -> Evidence:
+    if rounded := compared_within_tolerance(model, reference, data, name, budget):
+        return rounded
     solved = certified(model, data, budget), certified(reference, data, budget)
     detail = f"the model {outcome_text(solved[0])}, and the reference {outcome_text(solved[1])}"
     check = Check(name, "holds", {}, budget.elapsed, detail=detail)

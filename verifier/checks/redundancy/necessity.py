@@ -263,7 +263,13 @@ def _diagnosis(question: NeededQuestion, outcome: Outcome) -> _Diagnosis | None:
             )
         return None
     switched = big_m(model, constraint)
+    causes = [c.name for c in model.constraints if c.name in question.causes]
     if switched and question.always(Compare(">=", switched.switch, ONE)):
+        # The rows of one instance are data too: a unit may have to stay on today.
+        if not model.inputs and switched.can_apply:
+            source = listed(causes) if causes else "the bounds"
+            why = f"its switch {pretty(switched.switch, model)} is 0 in no solution"
+            return _Diagnosis("redundant", "note", f"{name} is implied by {source}", (why,))
         why = (
             f"its switch {pretty(switched.switch, model)} is always at least 1, so "
             f"{switched.describe(model)} always relaxes the row"
@@ -271,7 +277,7 @@ def _diagnosis(question: NeededQuestion, outcome: Outcome) -> _Diagnosis | None:
         severity: Severity = "error" if _is_sure(switched, outcome, question.options) else "warning"
         message = f"{name} never binds: its switch cannot reach zero"
         return _Diagnosis("never-binds", severity, message, (why,))
-    if causes := [c.name for c in model.constraints if c.name in question.causes]:
+    if causes:
         message = f"{name} is implied by {listed(causes)}"
         return _Diagnosis("redundant", "note", message, ("keep it if it is meant as a cut",))
     if bounded_decision(constraint, model):

@@ -10,6 +10,7 @@ from itertools import islice
 
 from verifier.kernel.words import numeral
 from verifier.model.findings import InputError, refusal
+from verifier.model.floats import as_printed
 from verifier.model.source import Source, Span
 from verifier.model.values import Atom, Number
 from verifier.model.wording import did_you_mean
@@ -75,7 +76,7 @@ class Sheet:
             found = f"`{cell.text}`" if cell.text else "an empty cell"
             hint = "write a decimal point, and no mark for thousands" if "," in cell.text else ""
             raise self.error(f"{name} needs a number, not {found}", cell, hint)
-        return value
+        return as_printed(value)
 
     def _spelt(self, cell: Cell) -> Number | None:
         text = cell.text.strip().replace("−", "-")

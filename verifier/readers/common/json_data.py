@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from verifier.model.findings import refusal
+from verifier.model.floats import as_printed, simplest
 from verifier.model.source import Source, Span
 from verifier.model.values import (
     INFINITY,
@@ -71,28 +72,30 @@ def place_of(source: Source, name: str) -> Span:
 
 
 def data_from_json(document: dict[str, Any], source: Source | None = None) -> Data:
+    """`source` is the user's file. Its long decimals are floats, where a report's are exact."""
     data: Data = {}
     for name, tree in document.items():
         data[name] = {}
         try:
-            _flatten(name, tree, (), data[name])
+            _flatten(name, tree, (), data[name], printed=source is not None)
         except (ValueError, RecursionError) as error:
             place = place_of(source, name) if source else None
             raise refusal("data", str(error), place) from None
     return data
 
 
-def _flatten(name: str, tree: Any, key: Key, table: Table) -> None:
+def _flatten(name: str, tree: Any, key: Key, table: Table, printed: bool) -> None:
     if isinstance(tree, dict):
         for part, below in tree.items():
             parts = part if isinstance(part, tuple) else (part,)
-            _flatten(name, below, (*key, *(atom_from_json(p, name) for p in parts)), table)
+            _flatten(name, below, (*key, *(atom_from_json(p, name) for p in parts)), table, printed)
         return
     where = label(name, key)
     if key in table:
         raise ValueError(f"{where} is given twice")
     if not isinstance(tree, list | tuple | set | frozenset | range):
-        table[key] = atom_from_json(tree, where, fractions=True)
+        value = as_printed(tree) if printed and isinstance(tree, Fraction) else tree
+        table[key] = atom_from_json(value, where, fractions=True)
         return
     members = [
         tuple(atom_from_json(part, where) for part in member)
@@ -109,7 +112,10 @@ def _flatten(name: str, tree: Any, key: Key, table: Table) -> None:
 
 
 def atom_from_json(value: Any, where: str, fractions: bool = False) -> Atom:
-    """JSON keys are always text, so text that spells a number the way we would is that number."""
+    """JSON keys are always text, so text that spells a number the way we would is that number.
+
+    With `fractions` it is an amount and no label, so a float is the simplest number near it.
+    """
     if isinstance(value, str):
         number = parse_number(value)
         if number is not None and (show(number) == value or (fractions and value[0] != "0")):
@@ -120,7 +126,8 @@ def atom_from_json(value: Any, where: str, fractions: bool = False) -> Atom:
     if isinstance(value, int | Fraction):
         return tidy(value)
     if isinstance(value, float) and value == value:
-        return value if abs(value) == INFINITY else tidy(Fraction(repr(value)))
+        is_label = not fractions and abs(value) != INFINITY
+        return tidy(Fraction(str(value))) if is_label else simplest(value)
     raise ValueError(f"{where} holds {json.dumps(value, default=str)}, which is no number or name")
 
 
@@ -130,9 +137,15 @@ def value_to_json(value: Value) -> Any:
     if isinstance(value, Fraction):
         if value.denominator == 1:
             return value.numerator
-        short = abs(value) < 10**15 and Fraction(repr(float(value))) == value
-        return float(value) if short else str(value)
+        return float(value) if _reads_back(value) else str(value)
     return show(value) if isinstance(value, float) else value
+
+
+def _reads_back(value: Fraction) -> bool:
+    """Whether it stays the same as a decimal in a file, and as a float."""
+    if abs(value) >= 10**15 or Fraction(repr(float(value))) != value:
+        return False
+    return as_printed(value) == value == simplest(float(value))
 
 
 def data_to_json(data: Data, exact: bool = False) -> dict[str, Any]:

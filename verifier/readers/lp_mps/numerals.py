@@ -1,35 +1,27 @@
 """Numbers as LP and MPS files spell them."""
 
 import re
-from decimal import Decimal
-from fractions import Fraction
 from functools import lru_cache
 
 from verifier.model import limits
 from verifier.model.findings import InputError, refusal
+from verifier.model.floats import as_printed
 from verifier.model.source import Span
-from verifier.model.values import INFINITY, Number, parse_number, tidy
+from verifier.model.values import INFINITY, Number, parse_number
 
 _NUMERAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?")
 
 
 @lru_cache(maxsize=2**14)
 def numeral(text: str) -> Number | None:
-    """The exact value, or None if the text is no number within the limits.
-
-    Solvers print a double with 17 digits, so that 0.1 comes out as 0.10000000000000001. Such a
-    numeral stands for the shortest decimal that gives the same double.
-    """
+    """The value that is meant, or None if the text is no number within the limits."""
     text = text.lower()
     if re.fullmatch(r"[+-]?inf(inity)?", text):
         return -INFINITY if text.startswith("-") else INFINITY
     if not _NUMERAL.fullmatch(text):
         return None
-    text = text.replace("d", "e")
-    value = parse_number(text)
-    if isinstance(value, Fraction) and Decimal(text) == Decimal(f"{float(text):.17g}"):
-        return tidy(Fraction(repr(float(text))))
-    return value
+    value = parse_number(text.replace("d", "e"))
+    return None if value is None else as_printed(value)
 
 
 def not_a_number(span: Span) -> InputError:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from verifier.effort.budget import Budget
 from verifier.kernel.replay import infeasibility, objective_value, ray_problem
 from verifier.model.findings import Inconclusive, Solved
+from verifier.model.floats import simplest
 from verifier.model.model import Model
 from verifier.model.values import Data, Number
 from verifier.solvers.milp.answer import Answer, close
@@ -19,6 +20,7 @@ from verifier.solvers.smt.terms import Poly
 
 _SMALL = 20_000  # nonzeros and columns up to which z3 is asked
 _IMPROVEMENTS = 50
+_NEGLIGIBLE = 1e-14  # what a solver leaves of a 0
 NO_RAY = "a solver calls it unbounded, but no exact ray confirms that"
 
 
@@ -46,6 +48,16 @@ class Instance:
             return Solved("unbounded", None, solution, exact=True, ray=steps)
         shown = self._named(self._rounded(answer.values, 10**7)) if solution is None else solution
         return Solved(answer.status, self._objective(shown), shown, exact=solution is not None)
+
+    def inexact(self, answer: Answer) -> Solved:
+        """The solver's own point, with its integers whole. Without a ray, it is not `unbounded`."""
+        assert answer.values is not None
+        pairs = zip(answer.values, self.matrix.integer, strict=True)
+        values = [round(x) if whole or abs(x) < _NEGLIGIBLE else simplest(x) for x, whole in pairs]
+        solution = self._named(values)
+        if answer.status == "unbounded":
+            return Solved("feasible", self._objective(solution), solution, doubt=NO_RAY)
+        return Solved(answer.status, self._objective(solution), solution)
 
     def _solution(self, answer: Answer, point: list[float], budget: Budget) -> Data | None:
         for values in self._guesses(answer, point, budget):

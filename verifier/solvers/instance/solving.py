@@ -47,8 +47,13 @@ def solve_instance(
     With `so_far`, someone is waiting. So it ends when two solvers agree, and an optimum's second
     opinion gets only a short time.
     """
-    instance = Instance(model, restricted(model, data))
-    matrix, best = instance.matrix, Solved("unknown")
+    return solve_grounded(Instance(model, restricted(model, data)), budget, so_far)
+
+
+def solve_grounded(
+    instance: Instance, budget: Budget, so_far: Callable[[Solved], None] | None
+) -> Solved:
+    model, matrix, best = instance.model, instance.matrix, Solved("unknown")
     if plain := evident(matrix):
         if (best := instance.exact(plain, budget.part(efforts.HALF))).exact:
             return best
