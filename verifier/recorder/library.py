@@ -29,6 +29,9 @@ class Watcher(Protocol):
     def makes(self, owner: Any, *methods: str, argument: int | None = None) -> None:
         """These methods make the parts that they return, or that they get at that position."""
 
+    def appends(self, owner: Any, *methods: str, counts: Callable[[Any], tuple[int, int]]) -> None:
+        """These methods add parts at the end. `counts` gives the variables and constraints."""
+
     def sets_objective(self, owner: Any, *methods: str) -> None: ...
 
     def solves(self, owner: Any, *methods: str, call: Callable[..., Solve | None]) -> None:
@@ -56,6 +59,11 @@ def by_identity(thing: Any) -> Iterable[Hashable]:
 def objective_of(model: Any) -> str:
     """The handle of a model's objective."""
     return f"objective {id(model)}"
+
+
+def numbered(model: Any, kind: str, at: int) -> str:
+    """The handle of a `variable` or a `constraint` that is known only by its position."""
+    return f"{kind} {at} of {id(model)}"
 
 
 def subclasses(kind: Any) -> list[Any]:

@@ -4,7 +4,7 @@ Users' names need not be distinct, so a variable is known by its position. A con
 of lists, which is JSON as it stands:
 
     term     ["linear", positions, coefficients, constant]
-             ["+" | "min" | "max", term, ...]    ["*", term, term]    ["abs", term]
+             ["+" | "min" | "max", term, ...]    ["*" | "/", term, term]    ["-" | "abs", term]
              ["if", formula, term, term]
     formula  ["row", lower, linear term, upper]
              ["=" | "!=" | "<" | "<=" | ">" | ">=", term, term]
@@ -33,9 +33,16 @@ class Unsupported(TypeError):
         self.handles = handles
 
 
+class Outside(Unsupported):
+    """An expression has a variable that the model has not."""
+
+
 @dataclass(frozen=True)
 class Member:
-    """The place of a part in a family that its library knows. `key` is None in a mere list."""
+    """The place of a part in a family that its library knows.
+
+    `key` is None in a mere list. `family` is empty in an array that has no name.
+    """
 
     family: str
     key: tuple[Any, ...] | None
@@ -118,6 +125,18 @@ def sides(lower: Any, upper: Any) -> tuple[float, float]:
 
 def variable(name: str, lower: Any, upper: Any, integer: Any, *handles: Hashable) -> Variable:
     return Variable(name, *sides(lower, upper), bool(integer), handles)
+
+
+def locator(variables: Sequence[Variable]) -> Callable[[Hashable], int]:
+    """From the first handle of a variable to its position."""
+    positions = {each.handles[0]: at for at, each in enumerate(variables)}
+
+    def position(handle: Hashable) -> int:
+        if handle not in positions:
+            raise Outside("it has a variable that is no part of the model")
+        return positions[handle]
+
+    return position
 
 
 def linear(entries: Entries = (), constant: Any = 0) -> Tree:

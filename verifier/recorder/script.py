@@ -2,7 +2,8 @@
 
 The launcher and this process share a folder. `request` has the script's `file`, its `arguments`,
 the `wanted` NAME of FILE::NAME, `take`, the time limit in `seconds`, and `stands_in`. The `answer`
-has a `recording` or a `failure`. Both are JSON.
+has a `recording` or a `failure`. Before that, this process may name `files`, and is told their
+`claims`. All are JSON.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ from .notebook import is_notebook, run_notebook, without_magics
 from .parts import Built, Remark, Unsupported
 from .recording import first_known, record
 from .stacks import is_installed
-from .watching import Watch
+from .watching import Watch, caller
 
 Place = tuple[str, int]
 
@@ -220,8 +221,21 @@ class Run:
             solvers = _or(self.watch.missing or ["solver"], "and")
             text = f"the script needs {solvers}, which is missing, and was run as if it had that"
             built.remarks.append(Remark("note", text))
+        if (layer := caller()) in {name.partition(".")[0] for name in unknown_libraries()}:
+            text = f"this is the model that {layer} hands on, which may not be as it was written"
+            built.remarks.append(Remark("differs", text))
         frames = self.watch.stacks.frames()
-        return record(built, self.watch, [*(f.f_locals for f in frames), vars(self.module)])
+        namespaces = [*(frame.f_locals for frame in frames), vars(self.module)]
+        return record(built, self.watch, namespaces, self.claims_in)
+
+    def claims_in(self, files: list[str]) -> list[dict[str, Any]]:
+        """The launcher knows how a claim is written."""
+        send(self.folder / "files", files)
+        while not (reply := self.folder / "claims").exists():
+            time.sleep(0.005)
+        claims: list[dict[str, Any]] = json.loads(reply.read_text())
+        reply.unlink()
+        return claims
 
     def script_failed(self, error: BaseException) -> NoReturn:
         steps = [
@@ -270,8 +284,7 @@ class Run:
         with suppress(Exception):  # the script may have closed them
             sys.stdout.flush()
             sys.stderr.flush()
-        (self.folder / "draft").write_text(json.dumps(answer))
-        (self.folder / "draft").replace(self.folder / "answer")
+        send(self.folder / "answer", answer)
         os._exit(0)
 
 
@@ -280,6 +293,12 @@ _SPAWNERS = {
     *("multiprocessing.popen_spawn_posix", "multiprocessing.popen_spawn_win32"),
     *("multiprocessing.popen_forkserver", "joblib.externals.loky.backend.popen_loky_posix"),
 }
+
+
+def send(path: Path, message: Any) -> None:
+    """The file is whole as soon as it exists."""
+    path.with_suffix(".draft").write_text(json.dumps(message))
+    path.with_suffix(".draft").replace(path)
 
 
 def _read_now(solve: Solve) -> Callable[[], Built]:

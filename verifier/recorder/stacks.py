@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import linecache
 import os
+import re
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ _PASSED_THROUGH = {
 _OURS = os.path.dirname(__file__) + os.sep
 _STANDARD = sysconfig.get_path("stdlib") + os.sep
 _COMPREHENSIONS = ("<listcomp>", "<dictcomp>", "<setcomp>", "<genexpr>")
+_CLAIM = re.compile(r"(?i)#[\W_]*(errata\W*)?(claim|possible)")
 _LOOP_FRAMES = 3  # the innermost frames, whose loop variables may be the indices of a part
 _LONGEST_INDEX = 60  # characters; a longer text is a value, and no index
 
@@ -37,10 +39,14 @@ class Site(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """`stack` and `loops` both start with the innermost function."""
+    """`stack` and `loops` both start with the innermost function.
+
+    `frames` are kept only of files with claims, since a frame keeps all its values alive.
+    """
 
     stack: tuple[Site, ...]
     loops: list[list[Any]]
+    frames: tuple[FrameType, ...] = ()
 
 
 def package_of(frame: FrameType) -> str:
@@ -90,6 +96,8 @@ class Stacks:
         self.tree = cache(self._tree)
         self._loop_names = cache(self._names_of_loops)
         self._counts: dict[str, bool] = {}
+        self.may_have_claims = cache(self._may_have_claims)
+        self.lines_seen: dict[FrameType, set[int]] = {}  # on which a kept frame has made parts
 
     def text(self, file: str) -> str:
         return self.texts.get(file) or "".join(linecache.getlines(file))
@@ -133,7 +141,13 @@ class Stacks:
                 if len(loops) < _LOOP_FRAMES:
                     loops.append(inner)
                 inner = []
-        return Origin(tuple(stack), loops)
+        kept = tuple(frame for frame in frames if self.may_have_claims(frame.f_code.co_filename))
+        for frame in kept:
+            self.lines_seen.setdefault(frame, set()).add(frame.f_lineno)
+        return Origin(tuple(stack), loops, kept)
+
+    def _may_have_claims(self, file: str) -> bool:
+        return not is_installed(file) and bool(_CLAIM.search(self.text(file)))
 
     def _tree(self, file: str) -> ast.Module:
         try:

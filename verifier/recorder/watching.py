@@ -14,12 +14,17 @@ from typing import Any
 from .contents import Contents
 from .imports import ImportWatch
 from .libraries import LIBRARIES
-from .library import Solve, objective_of
+from .library import Solve, numbered, objective_of
 from .stacks import Origin, Stacks, is_installed, is_ours, package_of, plain
 
 _HOOKS = {name: hook for library in LIBRARIES for name, hook in library.hooks.items()}
-_PACKAGES = {library.package.partition(".")[0] for library in LIBRARIES}
+# What one of these solves with another library is its own affair.
+_PACKAGES = {"verifier", *(library.package.partition(".")[0] for library in LIBRARIES)}
 _ABSENT = object()
+
+
+class _Handles(list[str]):
+    """Those of the parts that one call has made."""
 
 
 class Watch:
@@ -60,6 +65,7 @@ class Watch:
     def forget(self) -> None:
         """Lets go of all parts that were made so far."""
         self._made.clear()
+        self.stacks.lines_seen.clear()
         self.owners.clear()
 
     def _imported(self, name: str, module: Any) -> None:
@@ -86,13 +92,15 @@ class Watch:
         for thing, origin in self._made:
             if isinstance(thing, str):
                 found[thing] = origin
+            elif isinstance(thing, _Handles):
+                found.update(dict.fromkeys(thing, origin))
             for path, part, library in contents.of(thing):
                 handles = list(library.handles(part))
                 for at, handle in enumerate(handles):
                     key = plain(path.keys) + ([at] if len(handles) > 1 else [])
                     if handle not in found or (key and found[handle].stack == origin.stack):
                         first, *outer = origin.loops
-                        found[handle] = Origin(origin.stack, [first + key, *outer])
+                        found[handle] = origin._replace(loops=[first + key, *outer])
         return found
 
     # What the libraries' files ask for
@@ -134,14 +142,31 @@ class Watch:
         def making(original: Any, /, *arguments: Any, **options: Any) -> Any:
             result = original(*arguments, **options)
             given = [*arguments, *options.values()]
-            if argument is None or argument < len(given):
-                self.made(result if argument is None else given[argument])
+            if argument is None:
+                self.made(result)
+            elif argument < len(given):
+                part = given[argument]
+                self.made(part[0] if type(part) is tuple and part else part)  # with its name
             if argument != 0 and not self._is_inside:
                 self.owners[id(given[0])] = given[0]
             return result
 
         for method in methods:
             self.wrap(owner, method, making)
+
+    def appends(self, owner: Any, *methods: str, counts: Callable[[Any], tuple[int, int]]) -> None:
+        def appending(original: Any, model: Any, /, *arguments: Any, **options: Any) -> Any:
+            if self._is_inside:
+                return original(model, *arguments, **options)
+            before = counts(model)
+            result = original(model, *arguments, **options)
+            ranges = zip(("variable", "constraint"), map(range, before, counts(model)))
+            self.made(_Handles(numbered(model, kind, at) for kind, new in ranges for at in new))
+            self.owners[id(model)] = model
+            return result
+
+        for method in methods:
+            self.wrap(owner, method, appending)
 
     def sets_objective(self, owner: Any, *methods: str) -> None:
         def setting(original: Any, model: Any, /, *arguments: Any, **options: Any) -> Any:
@@ -157,7 +182,7 @@ class Watch:
         def solving(original: Any, /, *arguments: Any, **options: Any) -> Any:
             __tracebackhide__ = True
             proceed = partial(original, *arguments, **options)
-            if self._is_inside or _caller() in _PACKAGES - {package}:
+            if self._is_inside or caller() in _PACKAGES - {package}:
                 return proceed()
             try:
                 solve = call(*arguments, **options)
@@ -180,7 +205,7 @@ class Watch:
             self.wrap(owner, method, probing)
 
 
-def _caller() -> str:
+def caller() -> str:
     """The package whose code has called a watched method."""
     frame: FrameType | None = sys._getframe()
     while frame and is_ours(frame):

@@ -11,6 +11,7 @@ from typing import Any
 from verifier.model.findings import InputError
 from verifier.model.model import Model
 from verifier.model.wording import listed
+from verifier.readers.recorded.claims import claims_in
 from verifier.readers.recorded.instance import model_of
 from verifier.readers.recorded.places import Places
 from verifier.recorder.libraries import LIBRARIES, library_of
@@ -34,8 +35,10 @@ def as_model(thing: Any) -> Model:
 
 def built_model(built: Built, watch: Watch | None = None) -> Model:
     """Its parts have their lines only if a watch has seen them being made."""
+    places = Places(_NAME)
+    recording = record(built, watch, _callers_names(), lambda files: claims_in(files, places))
     try:
-        return model_of(_NAME, record(built, watch, _callers_names()), Places(_NAME))
+        return model_of(_NAME, recording, places)
     except InputError as error:
         raise Unsupported(error.findings[0].message) from None
 

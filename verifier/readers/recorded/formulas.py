@@ -72,10 +72,14 @@ class Formulas:
         match op:
             case "and" | "or":
                 return _joined(op, items)
+            case "implies" if items[1] is _FALSE:
+                return n.Not(items[0])
             case "implies":
                 return _TRUE if items[1] is _TRUE else n.Logic(op, items)
             case "not":
                 return n.Not(*items)
+            case "-":
+                return n.Neg(*items)
             case "+":
                 return n.Add(items) if len(items) > 1 else items[0] if items else n.ZERO
             case "*" | "/":

@@ -14,6 +14,7 @@ from verifier.model.wording import abridged, counted
 from verifier.readers.lp_mps import LP
 from verifier.readers.lp_mps.program import Column, Formula, Objective, Program, Row, program_model
 from verifier.readers.lp_mps.reader import without_collection
+from verifier.readers.recorded.claims import statements
 from verifier.readers.recorded.formulas import Formulas, NoNumber, bounds
 from verifier.readers.recorded.naming import Label, Part, labels
 from verifier.readers.recorded.places import Places
@@ -30,7 +31,10 @@ def model_of(name: str, recording: Recording, places: Places) -> Model:
     model = reading.with_objective(name, columns, rows, formulas)
     folded = {c.name for c, v in zip(columns, recording["variables"], strict=True) if v["folded"]}
     idle, unused = _unused(model, formulas.used | folded)
-    extras = Extras(remarks=(*reading.scope(), *unused), output_uses=frozenset(folded | idle))
+    claims = list(statements(recording, places, formulas))
+    model = model.adding(*(each for each in claims if not isinstance(each, Fault)))
+    remarks = (*reading.scope(), *unused, *(each for each in claims if isinstance(each, Fault)))
+    extras = Extras(remarks=remarks, output_uses=frozenset(folded | idle))
     return reading.with_remarks(replace(model, extras=extras))
 
 

@@ -16,15 +16,16 @@ import verifier.recorder
 from verifier.effort.options import Options
 from verifier.model.findings import refusal
 from verifier.model.model import PICK, Model
-from verifier.model.source import Source, Span, at_line
+from verifier.model.source import Source, at_line
 from verifier.model.wording import did_you_mean
 from verifier.readers.common.text import read_source
 from verifier.readers.lp_mps.reader import without_collection
+from verifier.readers.recorded.claims import claims_in
 from verifier.readers.recorded.instance import model_of
 from verifier.readers.recorded.places import Places
 from verifier.recorder.notebook import is_notebook, notebook_text
 from verifier.recorder.recording import Recording
-from verifier.recorder.script import OUTPUT
+from verifier.recorder.script import OUTPUT, send
 
 SUFFIXES = (".py", ".ipynb")
 _GRACE = 10.0  # seconds past the time limit, for a script that cannot be interrupted
@@ -58,10 +59,10 @@ def run_script(path: str | Path, options: Options) -> Model:
 
 def record_script(path: str | Path, options: Options) -> tuple[Recording, Places]:
     request, places = request_for(path, options)
-    answer = answer_to(request, options)
+    answer = answer_to(request, places, options)
     if answer.get("missing") and options.take == 1:
         # No solver is needed up to the first solve call, so one that is missing can be feigned.
-        second = answer_to({**request, "stands_in": True}, options)
+        second = answer_to({**request, "stands_in": True}, places, options)
         answer = second if "recording" in second else answer
     if failure := answer.get("failure"):
         hint = failure["hint"] or did_you_mean(request["wanted"], failure["known"])
@@ -92,7 +93,9 @@ def request_for(path: str | Path, options: Options) -> tuple[dict[str, Any], Pla
 
 
 @without_collection()
-def answer_to(request: dict[str, Any], options: Options, entry: str = "script") -> dict[str, Any]:
+def answer_to(
+    request: dict[str, Any], places: Places, options: Options, entry: str = "script"
+) -> dict[str, Any]:
     """Runs `main` of the recorder's module `entry`."""
     python = _interpreter(options.python)
     with TemporaryDirectory(prefix="errata-run-") as name:
@@ -111,13 +114,13 @@ def answer_to(request: dict[str, Any], options: Options, entry: str = "script") 
                 )
             except OSError as error:
                 raise refusal("option", f"{python} cannot be started: {error.strerror}") from None
-        status = _finished(process, request["seconds"] + _GRACE, folder)
+        status = _finished(process, request["seconds"] + _GRACE, folder, places)
         if (folder / "answer").exists():
             answer: dict[str, Any] = json.loads((folder / "answer").read_bytes())
             if answer.get("failure", {}).get("hint") == OUTPUT:
                 answer["failure"]["hint"] = _last_line(folder / "output")
             return answer
-        nowhere = Span(Source(os.path.relpath(request["file"]), ""), 0, 0)
+        nowhere = places.span(None)
         if status is None:
             message = f"the script did not end within {request['seconds']:g} seconds"
             raise refusal("limit", message, nowhere)
@@ -137,7 +140,9 @@ def _interpreter(python: str | None) -> str:
     raise refusal("option", f"there is no Python at {python}", hint=hint)
 
 
-def _finished(process: subprocess.Popen[bytes], seconds: float, folder: Path) -> int | None:
+def _finished(
+    process: subprocess.Popen[bytes], seconds: float, folder: Path, places: Places
+) -> int | None:
     """The exit status, or None if it is still running. What the script has started ends with it.
 
     Once the file `taking` exists, only our own code runs there, and it has no limit. The answer
@@ -148,6 +153,10 @@ def _finished(process: subprocess.Popen[bytes], seconds: float, folder: Path) ->
         while process.poll() is None and not (folder / "answer").exists():
             if time.monotonic() > end and not (folder / "taking").exists():
                 break
+            if (asked := folder / "files").exists():
+                files = json.loads(asked.read_text())
+                asked.unlink()
+                send(folder / "claims", claims_in(files, places))
             time.sleep(_POLL)
         return process.poll()
     finally:

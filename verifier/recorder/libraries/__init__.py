@@ -6,15 +6,33 @@ from functools import cache
 from typing import Any
 
 from ..library import Library
+from .cp_sat import CP_SAT
+from .cvxpy import CVXPY
 from .docplex import DOCPLEX
 from .gurobi import GUROBI
+from .highspy import HIGHSPY
+from .linopy import LINOPY
 from .mip import MIP
 from .ortools import ORTOOLS
 from .pulp import PULP
 from .pyomo_solvers import PYOMO
 from .scip import SCIP
+from .scipy import SCIPY
 
-LIBRARIES = (MIP, PULP, PYOMO, GUROBI, DOCPLEX, ORTOOLS, SCIP)
+LIBRARIES = (
+    MIP,
+    PULP,
+    PYOMO,
+    GUROBI,
+    DOCPLEX,
+    ORTOOLS,
+    CP_SAT,
+    SCIP,
+    LINOPY,
+    CVXPY,
+    HIGHSPY,
+    SCIPY,
+)
 
 
 def library_of(thing: Any) -> Library | None:

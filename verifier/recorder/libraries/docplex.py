@@ -15,6 +15,7 @@ from ..parts import (
     Constraint,
     Entries,
     Objective,
+    Outside,
     Tree,
     Unsupported,
 )
@@ -73,6 +74,8 @@ class _Reader:
 
     def term(self, expr: Any) -> Tree | None:
         is_linear = type(expr).__name__ in ("Var", "LinearExpr", "MonomialExpr", "ZeroExpr")
+        if is_linear and any(id(each) not in self.positions for each, _ in expr.iter_terms()):
+            raise Outside("it has a variable that is no part of the model")
         return self.linear(expr) if is_linear else None
 
     def row(self, constraint: Any) -> Tree:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any
 
 from .. import parts
@@ -77,16 +78,23 @@ def read(model: Any) -> Built:
         constraints.append(Constraint("", form, (id(each),)))
     cost = parts.linear(((each.index, each.Obj) for each in model.getVars()), model.ObjCon)
     objective = Objective(cost, model.ModelSense < 0, (objective_of(model),))
-    return Built(variables, constraints, objective, _term)
+    return Built(variables, constraints, objective, partial(_term, parts.locator(variables)))
 
 
-def _term(expr: Any) -> Tree | None:
+def _term(position: Callable[[Hashable], int], expr: Any) -> Tree | None:
     kind = type(expr).__name__
     if kind in ("MVar", "MLinExpr") and expr.size == 1:
-        return _term(expr.item())
+        return _term(position, expr.item())
     if kind == "Var":
-        return parts.single(expr.index)
-    return _linear(expr) if kind == "LinExpr" else None
+        return parts.single(position(id(expr)))
+    if kind != "LinExpr":
+        return None
+    entries = ((position(id(expr.getVar(at))), expr.getCoeff(at)) for at in range(expr.size()))
+    return parts.linear(entries, expr.getConstant())
+
+
+def _single(variable: Any) -> Tree:
+    return parts.single(variable.index)
 
 
 def _linear(expr: Any) -> Tree:
@@ -114,7 +122,7 @@ def _general(model: Any, constraint: Any) -> Tree:
         return parts.indicator(flag.index, int(value), row)
     if kind == GRB.GENCONSTR_ABS:
         result, operand = model.getGenConstrAbs(constraint)
-        return ["=", _term(result), ["abs", _term(operand)]]
+        return ["=", _single(result), ["abs", _single(operand)]]
     is_least = kind in (GRB.GENCONSTR_MIN, GRB.GENCONSTR_AND)
     if kind in (GRB.GENCONSTR_MIN, GRB.GENCONSTR_MAX):
         get = model.getGenConstrMin if is_least else model.getGenConstrMax
@@ -127,8 +135,8 @@ def _general(model: Any, constraint: Any) -> Tree:
     else:
         message = f"the piecewise-linear or nonlinear general constraint {name} is not supported"
         raise Unsupported(message, id(constraint))
-    terms = [*map(_term, operands), *([] if constant is None else [parts.linear((), constant)])]
-    return ["=", _term(result), ["min" if is_least else "max", *terms]]
+    terms = [*map(_single, operands), *([] if constant is None else [parts.linear((), constant)])]
+    return ["=", _single(result), ["min" if is_least else "max", *terms]]
 
 
 def _require_binary(constraint: Any, *variables: Any) -> None:

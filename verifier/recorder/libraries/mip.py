@@ -14,6 +14,7 @@ from ..parts import (
     Built,
     Constraint,
     Objective,
+    Outside,
     Tree,
     Unsupported,
     Variable,
@@ -78,16 +79,19 @@ def _read(model: Any) -> Built:
         [_variable(variable, model.solver) for variable in model.vars],
         constraints,
         Objective(cost, model.sense == mip.MAXIMIZE, (objective_of(model),)),
-        _term,
+        lambda expr: _term(expr, model),
     )
 
 
-def _term(expr: Any) -> Tree | None:
+def _term(expr: Any, model: Any) -> Tree | None:
     mip = import_module("mip")
 
-    if isinstance(expr, mip.Var):
-        return parts.single(expr.idx)
-    return _linear(expr) if isinstance(expr, mip.LinExpr) and not expr.sense else None
+    expr = mip.LinExpr([expr], [1]) if isinstance(expr, mip.Var) else expr
+    if not isinstance(expr, mip.LinExpr) or expr.sense:
+        return None
+    if any(each.model is not model for each in expr.expr):
+        raise Outside("it speaks of the variables of another model")
+    return _linear(expr)
 
 
 def _linear(expr: Any) -> Tree:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -59,16 +60,18 @@ def _read(solver: Any) -> Built:
         )
         remarks.append(Remark("differs", text, continuous[0].handles))
     objective = Objective(cost, proto.maximize, (objective_of(solver),))
-    return Built(variables, constraints, objective, _term, remarks)
+    return Built(
+        variables, constraints, objective, partial(_term, parts.locator(variables)), remarks
+    )
 
 
-def _term(expr: Any) -> Tree | None:
+def _term(position: Callable[[Hashable], int], expr: Any) -> Tree | None:
     if not hasattr(expr, "GetCoeffs") and type(expr).__name__ != "Variable":
         return None
     factors = (1 * expr).GetCoeffs()
     constant = sum(factor for each, factor in factors.items() if not hasattr(each, "index"))
     return parts.linear(
-        ((v.index(), c) for v, c in factors.items() if hasattr(v, "index")), constant
+        ((position(int(v.this)), c) for v, c in factors.items() if hasattr(v, "index")), constant
     )
 
 

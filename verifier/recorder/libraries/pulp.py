@@ -13,6 +13,7 @@ from ..parts import (
     Constraint,
     Entries,
     Objective,
+    Outside,
     Remark,
     Tree,
     Unsupported,
@@ -57,11 +58,11 @@ def _read(model: Any) -> Built:
             if variable.name in positions:
                 yield positions[variable.name], factor
             elif variable.name != _DUMMY:
-                raise Unsupported(f"the variable {variable.name} is outside the model")
+                raise Outside(f"the variable {variable.name} is outside the model")
 
     def term(expr: Any) -> Tree | None:
         expr = 1 * expr if isinstance(expr, pulp.LpVariable) else expr
-        is_linear = isinstance(expr, pulp.LpAffineExpression)
+        is_linear = isinstance(expr, pulp.LpAffineExpression) and not hasattr(expr, "sense")
         return parts.linear(entries(expr), expr.constant) if is_linear else None
 
     constraints = [

@@ -13,6 +13,7 @@ from ..parts import (
     Handles,
     Member,
     Objective,
+    Outside,
     Remark,
     Tree,
     Unsupported,
@@ -59,11 +60,12 @@ def member_of(part: Any) -> Member | None:
     return Member(".".join(names), None if is_listed else key)
 
 
-def read(model: Any) -> Built:
+def read(model: Any, sends_unused: bool = False) -> Built:
+    """Most solvers are sent no variable that nothing uses."""
     from pyomo import core
 
     _require_known_components(model)
-    columns = _Columns(model)
+    columns = _Columns(model, sends_unused)
     rows = []
     for row in model.component_data_objects(core.Constraint, active=True):
         name = row.name
@@ -125,7 +127,7 @@ def _root(component: Any) -> Any:
 class _Columns:
     """As for Pyomo's solvers, a variable of an inactive block counts where a row uses it."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, sends_unused: bool) -> None:
         self.root = _root(model)
         self.columns: list[Variable] = []
         self.positions: dict[int, int] = {}
@@ -136,7 +138,7 @@ class _Columns:
             except Unsupported as error:
                 self.unusable[id(variable)] = variable, str(error)
                 continue
-            if column.lower > column.upper:
+            if column.lower > column.upper and not sends_unused:
                 self.unusable[id(variable)] = variable, f"the bounds of {column.name} cross"
             else:
                 self.add(variable, column)
@@ -149,12 +151,11 @@ class _Columns:
     def position(self, variable: Any) -> int:
         if id(variable) not in self.positions:
             if _root(variable) is not self.root:
-                raise Unsupported(f"the variable {variable.name} is outside the model")
+                raise Outside(f"the variable {variable.name} is outside the model")
             self.add(variable, _variable(variable))
         return self.positions[id(variable)]
 
     def without_unsent(self) -> list[Remark]:
-        """Pyomo sends no variable that nothing uses, so such a one cannot do harm."""
         unsent = [each for at, each in self.unusable.items() if at not in self.positions]
         if not unsent:
             return []

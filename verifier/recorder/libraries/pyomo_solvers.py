@@ -19,7 +19,8 @@ _UPDATES = ("check_for_new", "update_")  # the settings by which a solver follow
 
 def _solve(solver: Any, *arguments: Any, **options: Any) -> Solve | None:
     model = next((each for each in (*arguments, *options.values()) if is_model(each)), None)
-    is_manual = any(kind.__module__.endswith(".persistent_solver") for kind in type(solver).__mro__)
+    modules = {kind.__module__.rpartition(".")[2] for kind in type(solver).__mro__}
+    is_manual, is_direct = "persistent_solver" in modules, "direct_solver" in modules
     if is_manual:
         model = solver._pyomo_model
     if model is None:
@@ -27,7 +28,7 @@ def _solve(solver: Any, *arguments: Any, **options: Any) -> Solve | None:
 
     def given() -> Built:
         _require_updates(solver, model)
-        built = _as_sent(solver, model) if is_manual else read(model)
+        built = _as_sent(solver, model) if is_manual else read(model, sends_unused=is_direct)
         if callback := getattr(solver, "_callback_func", None):
             note_callback(built, callback, ("cbCut", "cbLazy"))
         return apply_options(built, _options(solver, options))
@@ -66,7 +67,7 @@ def _require_updates(solver: Any, model: Any) -> None:
 
 def _as_sent(solver: Any, model: Any) -> Built:
     """A solver of this kind has only what the script has sent it."""
-    sent, whole = solver._pyomo_con_to_solver_con_map, read(model)
+    sent, whole = solver._pyomo_con_to_solver_con_map, read(model, sends_unused=True)
     if type(solver._solver_model).__module__.startswith("gurobipy"):
         built = _held_by_gurobi(solver)
         built.objective.handles = whole.objective.handles

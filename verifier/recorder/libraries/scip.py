@@ -66,11 +66,13 @@ def _read(model: Any) -> Built:
         parts.linear(costs, model.getObjoffset()), maximises, (objective_of(model),)
     )
 
+    position = parts.locator(variables)
+
     def term(expr: Any) -> Tree | None:
         if not hasattr(expr, "terms") or expr.degree() > 1:
             return None
         terms = expr.terms.items()
-        entries = [(positions[each[0].getIndex()], factor) for each, factor in terms if len(each)]
+        entries = [(position(each[0].ptr()), factor) for each, factor in terms if len(each)]
         return parts.linear(entries, sum(factor for each, factor in terms if not len(each)))
 
     return Built(variables, constraints, objective, term)
