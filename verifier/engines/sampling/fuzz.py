@@ -12,18 +12,10 @@ from verifier.effort.budget import Budget
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.model.findings import Inconclusive
 
-_DIGIT = 100
-
 
 @cache
 def _below(count: int) -> st.SearchStrategy[int]:
-    """Hypothesis mixes in the integers from 100 on that it finds in the modules that happen to be
-    loaded. So a larger number is drawn digit by digit, and a seed gives the same in every process.
-    """
-    if count <= _DIGIT:
-        return st.integers(0, count - 1)
-    digits = st.tuples(_below(-(-count // _DIGIT)), _below(_DIGIT))
-    return digits.map(lambda pair: (pair[0] * _DIGIT + pair[1]) % count)
+    return st.integers(0, count - 1)
 
 
 def strategy(sampler: Sampler, budget: Budget) -> st.SearchStrategy[Instance]:
