@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from verifier.effort.clock import Clock
 
 from tests.support.libraries import needs_library
 from tests.support.solve_calls import CASES
-from verifier.effort.clock import Clock
 from verifier.readers.recorded.instance import model_of
 from verifier.readers.recorded.places import Places
 from verifier.solvers.instance.optimum import solve_instance

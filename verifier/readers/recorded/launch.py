@@ -31,7 +31,7 @@ SUFFIXES = (".py", ".ipynb")
 _GRACE = 10.0  # seconds past the time limit, for a script that cannot be interrupted
 _POLL = 0.01  # seconds
 # Loads the recorder under a name of its own, so that no other part of errata is within reach.
-_START = """\
+START = """\
 import sys
 if sys.version_info < (3, 9):
     sys.exit("--run needs Python 3.9 or later, and this is " + sys.version.split()[0])
@@ -44,10 +44,10 @@ import_module("errata_recorder." + sys.argv[2]).main(sys.argv[3])
 
 
 def is_script(path: str | Path) -> bool:
-    return Path(_split(path)[0]).suffix.lower() in SUFFIXES
+    return Path(file_and_name(path)[0]).suffix.lower() in SUFFIXES
 
 
-def _split(path: str | Path) -> tuple[str, str]:
+def file_and_name(path: str | Path) -> tuple[str, str]:
     file, _, wanted = (str(path), "", "") if Path(path).exists() else str(path).partition(PICK)
     return file, wanted
 
@@ -71,7 +71,7 @@ def record_script(path: str | Path, options: Options) -> tuple[Recording, Places
 
 
 def request_for(path: str | Path, options: Options) -> tuple[dict[str, Any], Places]:
-    file, wanted = _split(path)
+    file, wanted = file_and_name(path)
     source = read_source(file)
     if is_notebook(file):
         try:
@@ -97,14 +97,14 @@ def answer_to(
     request: dict[str, Any], places: Places, options: Options, entry: str = "script"
 ) -> dict[str, Any]:
     """Runs `main` of the recorder's module `entry`."""
-    python = _interpreter(options.python)
+    python = interpreter(options.python)
     with TemporaryDirectory(prefix="errata-run-") as name:
         folder = Path(name)
         (folder / "request").write_text(json.dumps(request))
         with (folder / "output").open("wb") as output:
             try:
                 process = subprocess.Popen(
-                    [python, "-B", "-c", _START, verifier.recorder.__file__, entry, name],
+                    [python, "-B", "-c", START, verifier.recorder.__file__, entry, name],
                     cwd=Path(request["file"]).parent,
                     env={"PYTHONHASHSEED": "0", **os.environ, "MPLBACKEND": "Agg"},
                     stdin=subprocess.DEVNULL,
@@ -128,7 +128,7 @@ def answer_to(
         raise refusal("file", message, nowhere, _last_line(folder / "output"))
 
 
-def _interpreter(python: str | None) -> str:
+def interpreter(python: str | None) -> str:
     """A link is not followed, since it is what makes a virtual environment."""
     if python is None:
         return sys.executable
