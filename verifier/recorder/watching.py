@@ -41,6 +41,9 @@ class Watch:
         self.missing: list[str] = []  # the solvers that were asked for, and are not installed
         self.owners: dict[int, Any] = {}  # what the watched methods were called on, oldest first
         self._made: list[tuple[Any, Origin]] = []  # it keeps parts alive, so that ids stay theirs
+        self._kept = 0
+        self._origins: dict[Hashable, Origin] = {}
+        self._known = 0  # so many of the parts are among the origins
         self._replaced: list[tuple[Any, str, Any]] = []
         self._thread = threading.local()
         self._imports = ImportWatch(_HOOKS, self._imported)
@@ -60,12 +63,20 @@ class Watch:
                 delattr(owner, name)
             else:
                 setattr(owner, name, original)
+        self._kept = 0
         self.forget()
 
+    def keep(self) -> None:
+        """The parts that were made so far are not forgotten."""
+        self._kept = len(self._made)
+
     def forget(self) -> None:
-        """Lets go of all parts that were made so far."""
-        self._made.clear()
-        self.stacks.lines_seen.clear()
+        """Lets go of the other parts."""
+        del self._made[self._kept :]
+        self._origins, self._known = {}, 0
+        frames = {frame for _, origin in self._made for frame in origin.frames}
+        for frame in self.stacks.lines_seen.keys() - frames:
+            del self.stacks.lines_seen[frame]
         self.owners.clear()
 
     def _imported(self, name: str, module: Any) -> None:
@@ -87,9 +98,9 @@ class Watch:
 
     def origins(self) -> dict[Hashable, Origin]:
         """By handle. The keys of a table that one call has made are indices like its loops."""
-        found: dict[Hashable, Origin] = {}
-        contents = Contents()
-        for thing, origin in self._made:
+        found, contents = self._origins, Contents()
+        fresh, self._known = self._made[self._known :], len(self._made)
+        for thing, origin in fresh:
             if isinstance(thing, str):
                 found[thing] = origin
             elif isinstance(thing, _Handles):
