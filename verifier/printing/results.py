@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from verifier.model.findings import (
@@ -21,7 +20,7 @@ from verifier.model.findings import (
 from verifier.model.model import Model
 from verifier.model.source import Span
 from verifier.model.spelling import label_in, print_declaration
-from verifier.model.values import Data, Value, label, show
+from verifier.model.values import Data, Value, label, readable
 from verifier.model.wording import counted
 
 Paint = Callable[[str, str], str]  # text and colour
@@ -52,11 +51,8 @@ def assignments(data: Data, zeros: bool = True, model: Model | None = None) -> l
     """A fraction that is too long to read is rounded. The JSON has it whole."""
 
     def stated(value: Value) -> str:
-        if isinstance(value, Fraction) and value.denominator > 10**12:
-            with localcontext(prec=10):
-                rounded = Decimal(value.numerator) / value.denominator
-            return f"{'=' if rounded == value else '≈'} {rounded:g}"
-        return f"= {show(value)}"
+        text = readable(value)
+        return f"{'≈' if isinstance(value, Fraction) and Fraction(text) != value else '='} {text}"
 
     return [
         f"{label_in(model, name, key) if model else label(name, key)} {stated(v)}"
@@ -161,9 +157,7 @@ def check_text(check: Check, paint: Paint = unpainted) -> str:
 def solved_text(solved: Solved) -> str:
     lines = [f"status: {solved.status}"]
     if solved.objective is not None:
-        exact = show(solved.objective)
-        rounded = f"{float(solved.objective):.10g}"
-        lines.append(f"objective: {exact if len(exact) < 16 and solved.exact else rounded}")
+        lines.append(f"objective: {readable(solved.objective)}")
     if solved.solution is not None:
         lines.append(
             _listing(

@@ -39,10 +39,10 @@ POSSIBLE = Record(
 
 OPTIMUM = Record(
     "the optimum is the reference's", f"{_COMPARE}.equivalence.check_optimum",
-    ("optimum-differs", "vacuous"), "question", found="the two optima differ",
+    ("optimum-differs", "vacuous", "rounding"), "question", found="the two optima differ",
 )
 OPTIMUM_ON = _on_instance(
-    "{3}", f"{_FEASIBILITY}.instance.compare_on", ("optimum-differs",), "question",
+    "{3}", f"{_FEASIBILITY}.instance.compare_on", ("optimum-differs", "rounding"), "question",
     found="the two optima differ on {3}",
 )
 SAME_SOLUTIONS = Record(
@@ -62,7 +62,7 @@ SCALING = Record(
     "relation", takes_options=False,
 )
 
-SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ())
+SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ("rounding",))
 REPAIR = Record(
     "a repair is found", "verifier.repairs.search.find_repairs", ("no-repair",), "question",
     found="no repair was found",
@@ -102,8 +102,8 @@ AUDIT = (
     ),
     Record("rows that are bounds", "verifier.analysis.bounds.bound_notes", ("bound",), "static"),
     _on_instance(
-        "the instance is solved", f"{_FEASIBILITY}.instance.explain", ("infeasible", "unbounded"),
-        needs=(needs.instance,), each=needs.the_data,
+        "the instance is solved", f"{_FEASIBILITY}.instance.explain",
+        ("infeasible", "unbounded", "rounding"), needs=(needs.instance,), each=needs.the_data,
     ),
     _on_instance(
         "the range of the coefficients", f"{_FEASIBILITY}.coefficients.check_coefficients",

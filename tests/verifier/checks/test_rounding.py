@@ -108,6 +108,13 @@ def test_two_optima_that_only_rounding_parts_are_the_same():
     assert compared(ALL_NEEDED, VOTES.format("minimize", 1, ">= 2")) == ("unknown", ["rounding"])
 
 
+def test_two_instances_are_compared_within_the_tolerance():
+    exact = mathprog(VOTES.format("minimize", 1, ">= 3"))
+    result = verifier.compare(mathprog(ALL_NEEDED), exact, Options(jobs=1))
+    assert (result.status, result.checks[0].verdict) == (0, "holds")
+    assert "rounding" in codes(result)
+
+
 def test_rows_that_hold_only_within_the_tolerance_imply_nothing():
     model = mathprog(ALL_NEEDED + "s.t. other: v[1] + v[2] >= 1;")
     result = check_necessity_if_feasible(model, model.constraints, Options(), Budget(60))
@@ -118,6 +125,7 @@ def test_rows_that_hold_only_within_the_tolerance_imply_nothing():
 def test_floats_are_read_alike_in_every_kind_of_data(tmp_path):
     third, model = Fraction(1, 3), mathprog("param p; var x; s.t. r: x >= p;")
     assert parse_data(Source("d.json", f'{{"p": {1 / 3}}}'), model) == {"p": {(): third}}
+    assert parse_data(Source("d.dat", f"param p := {1 / 3};"), model) == {"p": {(): third}}
     assert data_from_json({"p": 1 / 3}) == {"p": {(): third}}
     row = lp(f"Minimize\n x\nSubject To\n r: x >= {1 / 3:.12g}\nEnd\n").constraints[0]
     assert row.formula.right.value == third

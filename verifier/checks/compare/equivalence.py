@@ -5,6 +5,7 @@ from itertools import permutations
 
 from verifier.checks.claims.claims import Vacuity, emptiness, further, settle_claim
 from verifier.checks.diagnosis.differences import anchor, difference_finding, difference_on
+from verifier.checks.diagnosis.rounding import compared_within_tolerance
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
@@ -143,6 +144,9 @@ def estimates_differ(model: Model, reference: Model, data: Data, budget: Budget)
 
 def check_optimum(model: Model, reference: Model, options: Options, budget: Budget) -> Evidence:
     """Models that agree because neither has a solution have not been shown to agree."""
+    if not (model.inputs or reference.inputs):
+        if rounded := compared_within_tolerance(model, reference, {}, SAME_OPTIMUM, budget):
+            return rounded
 
     def result(outcome: Outcome) -> Evidence:
         findings = (difference_finding(outcome.witness, budget),) if outcome.witness else ()

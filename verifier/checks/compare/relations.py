@@ -212,7 +212,7 @@ def check_relaxations(model: Model, reference: Model, options: Options, budget: 
     if general_statements(model) or general_statements(reference):
         return Evidence()  # their relaxation depends on how a solver states them
     if model.objective != reference.objective:
-        from verifier.checks.compare.scaling import rescaled  # loads SymPy
+        from verifier.checks.compare.scaling import rescaled
 
         reference = rescaled(reference, model)
     if model.sign != reference.sign:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from verifier.kernel.evaluate import Evaluator
 from verifier.model.domains import dimension, key_length
 from verifier.model.findings import InputError, refusal
+from verifier.model.floats import as_printed
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault, Ref
 from verifier.model.values import (
@@ -260,7 +261,7 @@ class _Section:
                 else ""
             )
             raise self.error(f"{label(declaration.name, key)} is given twice", hint, back=1)
-        table[key] = value
+        table[key] = value if symbolic or isinstance(value, str) else as_printed(value)
 
     def param_block(self) -> None:
         declaration = self.declared(is_set=False)
