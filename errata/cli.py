@@ -16,6 +16,7 @@ from typer.core import TyperGroup
 
 from errata.flags import (
     Comparison,
+    NotationSheet,
     Output,
     OutputOrSarif,
     Page,
@@ -120,6 +121,7 @@ def report(
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")] = Path("report"),
     instances: Instances = None,
+    notation: NotationSheet = None,
     *,
     given: Settings,
     sizes: Sizes,
@@ -127,7 +129,7 @@ def report(
     shown: Output,
 ) -> None:
     """Run a case, and write report.json, .md, .html and .tex."""
-    with _commands(shown, sizes, run) as commands:
+    with _commands(shown, sizes, run, scripts=Scripts(notation=notation)) as commands:
         raise typer.Exit(commands.report(case, out, instances, given, sizes.max_size))
 
 
@@ -154,10 +156,35 @@ def lint(
 
 @app.command()
 @with_groups
-def show(model: ModelFile, *, scripts: Scripts, shown: Output) -> None:
+def show(
+    model: ModelFile,
+    html: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="For a paper: save each row as printed, beside its reading."),
+    ] = None,
+    *,
+    scripts: Scripts,
+    shown: Output,
+) -> None:
     """Print the model as it was read, in Symplex, with each assumption marked."""
     with _commands(shown, solves=False, scripts=scripts) as commands:
-        raise typer.Exit(commands.show(model))
+        raise typer.Exit(commands.show(model, Page(html, "")))
+
+
+@app.command()
+@with_groups
+def notation(
+    paper: Annotated[Path, Argument(metavar="PAPER", help="A .tex, .md, .rst or .ipynb file.")],
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the sheet here [default: print it].")
+    ] = None,
+    notation: NotationSheet = None,
+    *,
+    shown: Output,
+) -> None:
+    """Write out the notation that is inferred from a paper, for you to correct."""
+    with _commands(shown, solves=False, scripts=Scripts(notation=notation)) as commands:
+        raise typer.Exit(commands.notation(paper, output))
 
 
 @app.command()

@@ -13,7 +13,10 @@ from errata.options import number, pairs
 from errata.output.terminal import Terminal
 from errata.saving import require_writable, save
 from verifier import Model, Options, Result, api
+from verifier.analysis.findings import require_well_formed
 from verifier.model.findings import refusal
+from verifier.model.model import PICK
+from verifier.readers.files import is_paper, only_model
 from verifier.readers.instances import Given
 from verifier.run.loading import load_all
 
@@ -107,16 +110,25 @@ class Commands:
     ) -> int:
         from errata.export import export
 
+        if is_paper(Path(str(path).partition(PICK)[0])) and not self.options.run:
+            require_well_formed(only_model(load_all(path, self.options), path))  # with all its rows
         bound = number(better_than, "--better-than")
         warnings = export(path, _data(data, settings), output, self.options, bound)
         if self.terminal.output.json or warnings:
             self.terminal.show(Result(warnings))
         return 0
 
-    def show(self, path: Path) -> int:
+    def show(self, path: Path, page: Page) -> int:
         from errata.show import show_models
 
-        return show_models(load_all(path, self.options), self.terminal.output)
+        self._reserve_page(page)
+        return show_models(load_all(path, self.options), self.terminal.output, page.path)
+
+    def notation(self, path: Path, output: Path | None) -> int:
+        from errata.notation import write_sheet
+
+        write_sheet(path, output, self.options, self.terminal.output)
+        return 0
 
     def recheck(self, path: Path) -> int:
         return self._shown(api.recheck(path))

@@ -11,6 +11,9 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 Form = Literal["text", "json", "sarif"]
+NotationSheet = Annotated[
+    Path | None, Option(metavar="FILE", help="For a paper: a sheet from `errata notation`.")
+]
 
 
 class Engine(StrEnum):
@@ -92,6 +95,7 @@ class Scripts:
         str | None,
         Option(metavar="N|failed", help="With --run: the Nth solve call, or the first that fails."),
     ] = None
+    notation: NotationSheet = None
 
 
 @dataclass(frozen=True)

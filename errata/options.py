@@ -24,6 +24,7 @@ def options_of(sizes: Sizes, run: Run, scripts: Scripts, arguments: Sequence[str
         "sizes": {name: int(value) for name, value in limits.items()},
         "run": scripts.execute,
         "python": scripts.python,
+        "notation": scripts.notation,
         "arguments": tuple(arguments),
         "take": int(scripts.take) if scripts.take and _is_count(scripts.take) else scripts.take,
     }

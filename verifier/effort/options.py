@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from typing import Literal, TypeAlias
 
 from verifier.model.findings import refusal
@@ -26,6 +27,8 @@ class Options:
 
     With `run`, a script is run and not read. `python` is its interpreter, `arguments` is its
     command line, and `take` is the number of the solve call to take, or "failed".
+
+    `notation` is the path of a notation sheet, which settles the reading of a paper.
     """
 
     max_size: int = _Unset(4)
@@ -41,6 +44,7 @@ class Options:
     python: str | None = None
     arguments: Sequence[str] = ()
     take: int | Literal["failed"] = 1
+    notation: str | PathLike[str] | None = None
 
     def limit_of(self, size: str) -> float:
         """The largest value that the user allows for this size."""

@@ -20,6 +20,7 @@ Code: TypeAlias = Literal[
     "no-value",
     "nonlinear",
     "assumed",
+    "notation",
     # Slips that only code has
     "wrap-around",
     "stale-index",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
 
 from verifier.model.codes import Code, Severity
+from verifier.model.ledger import Display
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault
 from verifier.model.proof import Proof
@@ -245,6 +246,7 @@ class Evidence:
     repairs: tuple[Repair, ...] = ()
     refusals: tuple[Finding, ...] = ()
     not_checked: tuple[NotChecked, ...] = ()
+    displays: tuple[Display, ...] = ()  # the ledger of the papers among the models
 
     def __add__(self, other: "Evidence") -> Self:
         return type(self)(
@@ -255,6 +257,7 @@ class Evidence:
             self.repairs + other.repairs,
             self.refusals + other.refusals,
             tuple(dict.fromkeys(self.not_checked + other.not_checked)),
+            self.displays + other.displays,
         )
 
     @property

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from verifier.model.language import Language
+from verifier.model.ledger import Display
 from verifier.model.nodes import OBJECTIVES, QUANTITIES, Declaration, Expr, Fault, Node, Ref
 from verifier.model.premises import Premise
 from verifier.model.source import Span
@@ -38,6 +39,7 @@ class Extras:
     labels: tuple[str, ...] = ()  # the names that pick this model in a file with several
     premises: tuple[Premise, ...] = ()
     awaited: tuple[str, ...] = ()  # the inputs that a script loads, or leaves to its caller
+    displays: tuple[Display, ...] = ()  # the ledger of a paper
 
 
 @dataclass(frozen=True)

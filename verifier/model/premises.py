@@ -29,6 +29,10 @@ class Premise:
     A premise bears on the findings with one of `codes` (any, if there are none) on the declarations
     called `subjects` (any, if there are none). One with `codes` is about those findings alone, and
     bears on no verdict. `remark` is the note that shows the premise at its place.
+
+    Two topics are special. An omission of a `row` can only take solutions away, so a conflict among
+    the other rows stands, and the hints that more rows could remove are left out. The findings that
+    rest on a guess of `notation` become one question.
     """
 
     text: str
@@ -36,3 +40,4 @@ class Premise:
     codes: tuple[Code, ...] = ()
     remark: Fault | None = None
     kind: PremiseKind = field(default="guess", kw_only=True)
+    topic: Literal["", "row", "notation"] = field(default="", kw_only=True)

@@ -19,8 +19,8 @@ from verifier.readers.python import PYTHON
 from verifier.readers.symplex import SYMPLEX
 
 
-def _read_layers(source: Source) -> list[Model]:
-    return [with_layer(Model(source.name, (), _LAYERED), source)]
+def _read_layers(source: Source, sheet: Source | None = None) -> list[Model]:
+    return [with_layer(Model(source.name, (), _LAYERED), source, sheet)]
 
 
 # A Symplex file may extend a file of any language, and only this module knows them all.
@@ -29,31 +29,32 @@ _LAYERED = replace(SYMPLEX, read=_read_layers)
 LANGUAGES = (_LAYERED, MATHPROG, PYTHON, LP, MPS, LATEX)
 
 
-def with_layer(model: Model, layer: Source) -> Model:
+def with_layer(model: Model, layer: Source, sheet: Source | None = None) -> Model:
     """The model with Symplex text laid over it."""
     from verifier.readers.symplex.layers import read_symplex
 
-    return read_symplex(layer, model, _read_extended)
+    return read_symplex(layer, model, lambda path: _read_extended(path, sheet))
 
 
-def _read_extended(path: Path) -> Source | Model:
+def _read_extended(path: Path, sheet: Source | None) -> Source | Model:
     """The text of a Symplex file, whatever its name, or else the model of another language."""
     source = read_source(str(path) if path.exists() else str(path).partition(PICK)[0])
     try:
         language = language_of(source)
     except InputError:
         return source
-    return source if language == SYMPLEX else read_model(path)
+    return source if language == SYMPLEX else only_model(read_models(path, sheet), path)
 
 
 def language_named(name: str) -> Language:
     return {language.name: language for language in LANGUAGES}[name]
 
 
-def read_models(path: str | Path) -> list[Model]:
+def read_models(path: str | Path, sheet: Source | None = None) -> list[Model]:
     """The models in a file, or the one that `FILE::NAME` picks.
 
-    Defects in their statements are left in the tree, for `lint`.
+    Defects in their statements are left in the tree, for `lint`. `sheet` has the notation of a
+    paper.
     """
     file, _, wanted = (str(path), "", "") if Path(path).exists() else str(path).partition(PICK)
     if Path(file).suffix.lower() == ".pdf":
@@ -61,7 +62,7 @@ def read_models(path: str | Path) -> list[Model]:
         hint = "give the LaTeX source that it was made from"
         raise refusal("file", message, Span(Source(file, ""), 0, 0), hint)
     source = read_source(file)
-    models = _models_in(source)
+    models = _models_in(source, sheet)
     if notes := code_page_notes(source):
         models = [
             replace(model, extras=replace(model.extras, remarks=model.extras.remarks + notes))
@@ -76,13 +77,25 @@ def read_models(path: str | Path) -> list[Model]:
     return [m.language.complete(m) if m.language.complete else m for m in models]
 
 
-def _models_in(source: Source) -> list[Model]:
+def is_paper(path: Path) -> bool:
+    return path.suffix.lower() in (*LATEX.suffixes, *LATEX.shared_suffixes)
+
+
+def _read(language: Language, source: Source, sheet: Source | None) -> Sequence[Model]:
+    if sheet and language is LATEX:
+        from verifier.readers.paper.reader import read_document
+
+        return read_document(source, sheet)
+    return _read_layers(source, sheet) if language is _LAYERED else language.read(source)
+
+
+def _models_in(source: Source, sheet: Source | None) -> list[Model]:
     """Those of a notebook are the models of its code, followed by those of its Markdown."""
     suffix = Path(source.name).suffix.lower()
     seconds = [language for language in LANGUAGES if suffix in language.shared_suffixes]
-    further = [model for language in seconds for model in language.read(source)]
+    further = [model for language in seconds for model in _read(language, source, sheet)]
     try:
-        own = language_of(source).read(source)
+        own = _read(language_of(source), source, sheet)
     except InputError:
         if not further:
             raise

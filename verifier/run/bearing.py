@@ -4,7 +4,7 @@ from verifier.model.findings import Finding, Witness
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration
 from verifier.model.premises import Premise
-from verifier.model.walk import statement_at, walk
+from verifier.model.walk import free_names, statement_at, walk
 
 _ABOUT_ONE_STATEMENT = ("subscript", "no-value")
 # These rest only on a premise that names their code and their statement.
@@ -32,7 +32,23 @@ def premises_behind(finding: Finding, model: Model) -> list[Premise]:
         for premise in premises
         if (finding.code in premise.codes if premise.codes else finding.code not in _CERTAIN)
         and (not premise.subjects or names is None or names.intersection(premise.subjects))
+        and not (premise.topic == "row" and (names is not None or _is_conflict(finding)))
     ]
+
+
+def _is_conflict(finding: Finding) -> bool:
+    """More rows cannot make a solution where there is none."""
+    return finding.code in ("infeasible", "vacuous")
+
+
+def hangs_on_notation(finding: Finding, model: Model) -> bool:
+    """Whether it rests on a guess about the notation of its row, or of a symbol that it marks."""
+    premises = [p for p in premises_behind(finding, model) if p.topic == "notation"]
+    if not premises or not (statement := _statement_of(finding, model)):
+        return False
+    marked = [node for node in walk(statement) if node.span == finding.span] or [statement]
+    names = {statement.title, *(name for node in marked for name in free_names(node))}
+    return any(not p.subjects or names.intersection(p.subjects) for p in premises)
 
 
 def _statement_of(finding: Finding, model: Model) -> Declaration | None:

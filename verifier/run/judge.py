@@ -8,11 +8,12 @@ outcome.
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
-from verifier.model.findings import Check, Evidence, Finding, InputError
+from verifier.model.findings import Check, Evidence, Finding, InputError, NotChecked, finding_of
+from verifier.model.ledger import merged
 from verifier.model.model import Model
 from verifier.model.premises import Premise
 from verifier.model.wording import listed
-from verifier.run.bearing import free_computed_inputs, premises_behind
+from verifier.run.bearing import free_computed_inputs, hangs_on_notation, premises_behind
 from verifier.run.result import Result
 
 _SHOWN = 3
@@ -22,12 +23,19 @@ _STOP_THE_SEARCH = (
 )  # fmt: skip
 # One of these says why a check could not use its instance.
 _EXPLAIN_REFUSALS = ("index-out-of-range", "index-set-mismatch", "no-value")
+# A further row could remove each of these.
+_NEED_ALL_ROWS = (
+    "unbounded", "unused", "unlinked", "zero-optimum", "subtours", "self-pair", "big-m-small",
+    "big-m-large", "invalid-cut", "suggested-claim", "likely-cause",
+)  # fmt: skip
 
 
 def judge(evidence: Evidence, models: Sequence[Model]) -> Result:
     """Raises `InputError` for an instance that a check could not use, unless a finding says why."""
     if evidence.refusals and not any(f.code in _EXPLAIN_REFUSALS for f in evidence.errors):
         raise InputError(*dict.fromkeys(evidence.refusals))
+    if missing := [p for model in models for p in model.premises if p.topic == "row"]:
+        evidence = _despite_missing_rows(evidence, missing)
     found = _one_for_each_cause(evidence.findings)
     findings = [_qualified(finding, models) for finding in found]
     premises = [p for model in models for p in model.premises if not p.codes]
@@ -42,7 +50,8 @@ def judge(evidence: Evidence, models: Sequence[Model]) -> Result:
         checks.append(Check("every formulation is checked in full", "unknown", detail=detail))
     return replace(
         Result(*(getattr(evidence, field.name) for field in fields(Evidence))),
-        findings=tuple(findings),
+        findings=tuple(_with_one_question(findings, models)),
+        displays=merged(model.extras.displays for model in models),
         checks=tuple(checks),
         relations=_verdicts(evidence.relations, premises),
         repairs=tuple(
@@ -56,7 +65,52 @@ def judge(evidence: Evidence, models: Sequence[Model]) -> Result:
 def early_findings(evidence: Evidence, models: Sequence[Model]) -> list[Finding]:
     """The errors and warnings of a part of the evidence, as they will stand in the whole result."""
     certain = (f for f in evidence.findings if f.code != "big-m-small")  # it may be a symptom
-    return [f for f in (_qualified(f, models) for f in certain) if f.severity != "note"]
+    if any(p.topic == "row" for model in models for p in model.premises):
+        return []
+    findings = _with_one_question([_qualified(f, models) for f in certain], models)
+    return [finding for finding in findings if finding.severity != "note"]
+
+
+def _despite_missing_rows(evidence: Evidence, missing: Sequence[Premise]) -> Evidence:
+    """Each missing row is named, and what it could change is left out.
+
+    Raises `InputError` if all that was asked is an optimum.
+    """
+    named = [finding_of(p.remark, p.subjects[0]) for p in missing if p.remark]
+    solved = evidence.solved if evidence.solved and evidence.solved.status == "infeasible" else None
+    if evidence.solved and not solved and len(evidence.checks) == 1:
+        raise InputError(*(replace(finding, severity="error") for finding in named))
+    unnamed = [replace(finding, constraint=None) for finding in named]
+    kept = [f for f in evidence.findings if f.code not in _NEED_ALL_ROWS and f not in unnamed]
+    is_shown = any(finding.witness for finding in kept)
+    checks = [c for c in evidence.checks if c.verdict != "refuted" or c.asked or is_shown]
+    gap = NotChecked("what needs all rows, such as a bounded objective", missing[0].text)
+    doubt = Check("every formulation is checked in full", "unknown", detail=missing[0].text)
+    return replace(
+        evidence,
+        findings=(*named, *kept),
+        checks=(*checks, doubt),
+        solved=solved,
+        not_checked=(*evidence.not_checked, gap),
+    )
+
+
+def _with_one_question(findings: list[Finding], models: Sequence[Model]) -> list[Finding]:
+    """For each model, the warnings that rest on its inferred notation become one note."""
+    for model in models:
+        doubts = [f for f in findings if f.severity == "warning" and hangs_on_notation(f, model)]
+        if doubts:
+            rows = listed(dict.fromkeys(f.constraint or "a row" for f in doubts))
+            question = replace(
+                doubts[0],
+                code="notation",
+                severity="note",
+                message=f"is the notation inferred rightly? If so, there is a slip in {rows}",
+                hint="`errata notation` writes it out for you to correct",
+                notes=tuple(dict.fromkeys(f"{f.constraint}: {f.message}" for f in doubts)),
+            )
+            findings = [question, *(f for f in findings if all(f is not d for d in doubts))]
+    return findings
 
 
 def _verdicts(checks: Sequence[Check], premises: Sequence[Premise]) -> tuple[Check, ...]:

@@ -10,6 +10,7 @@ from verifier.effort.options import Options
 from verifier.model import limits
 from verifier.model.findings import refusal
 from verifier.model.model import Model
+from verifier.readers.common.text import read_source
 from verifier.readers.files import only_model, read_models
 
 # A built model of a library is one too, but has no type that we could name.
@@ -17,7 +18,13 @@ ModelLike: TypeAlias = Model | str | PathLike[str] | Callable[..., object] | obj
 
 
 def load_one(model: ModelLike, options: Options) -> Model:
-    return only_model(load_all(model, options), model)
+    """Of a paper, the rows that could be read. The others become premises."""
+    loaded = only_model(load_all(model, options), model)
+    if not loaded.extras.displays:
+        return loaded
+    from verifier.readers.paper.ledger import without_unread_rows
+
+    return without_unread_rows(loaded)
 
 
 def load_all(model: ModelLike, options: Options) -> list[Model]:
@@ -44,4 +51,4 @@ def _in_file(path: str, options: Options) -> list[Model]:
 
         if is_script(path):
             return [run_script(path, options)]
-    return read_models(path)
+    return read_models(path, read_source(os.fspath(options.notation)) if options.notation else None)

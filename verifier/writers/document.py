@@ -16,6 +16,7 @@ from verifier.model.findings import (
     Witness,
     lowest_of,
 )
+from verifier.model.ledger import Display
 from verifier.model.model import Model
 from verifier.model.spelling import print_declaration
 from verifier.model.values import Data, Number, Subset, Value, parse_number, show
@@ -47,6 +48,8 @@ class Writer:
             document["relations"] = [check_json(check) for check in result.relations]
         if result.not_checked:
             document["not_checked"] = [asdict(each) for each in result.not_checked]
+        if result.displays:
+            document["displays"] = [display_json(display) for display in result.displays]
         if result.solved:
             document |= solved_json(result.solved)
         if result.repairs:
@@ -94,6 +97,17 @@ class Writer:
         name = model_key(text)
         self.models[name] = {"language": stored.language.name, "text": text}
         return name
+
+
+def display_json(display: Display) -> Json:
+    return {
+        "tag": display.tag,
+        "file": display.span.source.name,
+        "line": display.span.line,
+        "status": display.status,
+        "why": display.why,
+        "statements": list(display.statements),
+    }
 
 
 def model_key(text: str) -> str:

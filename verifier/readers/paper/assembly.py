@@ -73,6 +73,13 @@ class Assembly:
         self._settle_index_sets()
         return self._all_declarations()
 
+    def places_in_text(self) -> dict[str, Span]:
+        """Where each symbol is explained, or else given its domain."""
+        places = {name: local.span for name, local in self.drafts.definitions.items()}
+        for fact in sorted(self.drafts.facts, key=lambda fact: not fact.mention):
+            places[fact.ref.name] = places.get(fact.ref.name) or fact.statement.span
+        return {name: place for name, place in places.items() if place}
+
     def _take_hints(self) -> None:
         for name, declaration in self.hinted.items():
             self.drafts.definitions.pop(name, None)
@@ -412,6 +419,7 @@ class Assembly:
         ]:
             message = f"the index sets of {listed(inferred)} are taken from their uses"
             self.guesses.guess(message, first(inferred), inferred, codes=ON_SUBSCRIPTS)
+            self.guesses.doubt_notation(message, inferred, ("index-out-of-range", "no-value"))
         text = "the declaration is put together from the text"
         self.guesses.guesses.append(Premise(text, (*own, ""), ON_INDICES))
         kinds: dict[str, list[str]] = defaultdict(list)

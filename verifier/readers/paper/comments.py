@@ -60,7 +60,7 @@ _HINT_FORM = re.compile(
       | local{_NAMED}.*:= | index{_NAMED}on\s*(?:\{{|\w+\s*$)
       | check\b{_FORMULA}
       | (?:min|max)imi[sz]e\b.*[\[+*]
-      | drop{_NAMED}$ | as\s+printed\s*$ | skip\s*$ | include(?:\s+(?:all|\S*[\d:]\S*))+\s*$
+      | drop{_NAMED}$ | as\s+printed\s*$ | skip\s*$ | (?:in|ex)clude(?:\s+(?:all|\S*[\d:]\S*))+\s*$
       | allow\s+(?:{"|".join(map(re.escape, ALLOWANCES.values()))})
     )""",
     re.VERBOSE | re.IGNORECASE,

@@ -1,6 +1,7 @@
 """Which formulas of a document make up a formulation, and which text explains it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise, zip_longest
 
@@ -78,6 +79,19 @@ class Document:
             except NotRead as error:
                 self._rows[line] = error
         return self._rows[line]
+
+    def declare(self, names: Iterable[str]) -> None:
+        """A name that the user declares is no product of letters."""
+        if new := {name.partition("_")[0] for name in names} - self.vocabulary.names:
+            self.vocabulary.names |= {
+                name for name in new if name not in self.vocabulary.words_above
+            }
+            self._rows.clear()
+
+    def why_left_out(self, line: Line | None) -> str:
+        if line is None or not (line.has_relation or line.sense):
+            return "it is neither an objective nor a relation"
+        return line.why_left_out or "no formulation leads up to it"
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = []
@@ -253,7 +267,7 @@ def _with_bare_senses_joined(blocks: list[Block]) -> list[Block]:
             if not done[-1].lines:
                 done.pop()
         elif before and _goes_on(before, block):
-            before.signs += block.lines.pop(0).signs
+            before.take(block.lines.pop(0))
             if not block.lines:
                 continue
         elif said and not first.sense and not any(s.text in ("<=", ">=") for s in first.signs):

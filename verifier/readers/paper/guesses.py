@@ -36,6 +36,16 @@ class Guesses:
             Premise(message, tuple(subjects), codes, self.note(message, span, hint))
         )
 
+    def doubt_notation(self, text: str, subjects: list[str], codes: tuple[Code, ...]) -> None:
+        """Findings of these kinds on these symbols or rows are only a question."""
+        self.guesses.append(Premise(text, tuple(subjects), codes, topic="notation"))
+
+    def settle(self, stated: set[str]) -> None:
+        """Forget the guesses about symbols that the user has declared."""
+        gone = [p for p in self.guesses if p.subjects and stated.issuperset(p.subjects)]
+        self.guesses = [p for p in self.guesses if p not in gone]
+        self.remarks = [r for r in self.remarks if all(r is not p.remark for p in gone)]
+
     def slip(self, code: Code, message: str, span: Span | None, hint: str = "") -> None:
         """Something that is probably a slip, though it can be read."""
         self.remarks.append(Fault(code, message, span, hint, "warning"))

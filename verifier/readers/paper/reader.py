@@ -27,10 +27,12 @@ from verifier.readers.paper.comments import (
 from verifier.readers.paper.document import paragraphs_of
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import Guesses
+from verifier.readers.paper.ledger import Ledger
 from verifier.readers.paper.macros import Expander
 from verifier.readers.paper.markup import markdown_cells, markdown_tokens, rest_tokens
 from verifier.readers.paper.notation import Glossary, Notation
 from verifier.readers.paper.rows import Line, Row
+from verifier.readers.paper.sheet import Inferred, parts_of
 from verifier.readers.paper.statements import Drafter
 from verifier.readers.paper.symbols import Symbols
 from verifier.readers.paper.syntax import NotRead
@@ -66,17 +68,25 @@ class Hints:
 
     as_printed: bool = False
     skip: bool = False
-    included: list[str] = field(default_factory=list)
+    included: list[Span] = field(default_factory=list)
+    excluded: list[Span] = field(default_factory=list)
     layers: list[Source] = field(default_factory=list)
 
     @property
     def declarations(self) -> list[n.Declaration]:
-        statements = (s for layer in self.layers for s in parse_symplex(layer))
-        found = (s.declaration if isinstance(s, Replacement) else s for s in statements)
-        return [d for d in found if isinstance(d, n.Declaration) and not d.broken]
+        return [d for layer in self.layers for d in _declared(layer)]
 
 
-def read_document(source: Source) -> list[Model]:
+def _declared(layer: Source) -> list[n.Declaration]:
+    found = (s.declaration if isinstance(s, Replacement) else s for s in parse_symplex(layer))
+    return [d for d in found if isinstance(d, n.Declaration) and not d.broken]
+
+
+def read_document(source: Source, sheet: Source | None = None) -> list[Model]:
+    return [inferred.model for inferred in inferred_notation(source, sheet)]
+
+
+def inferred_notation(source: Source, sheet: Source | None) -> list[Inferred]:
     """A notebook may have no formulation. Any other file must have one."""
     suffix = Path(source.name).suffix.lower()
     source = markdown_cells(source) if suffix == ".ipynb" else source
@@ -92,12 +102,18 @@ def read_document(source: Source) -> list[Model]:
     document = Document(paragraphs_of(tokens, said))
     formulations = document.formulations()
     glossary = Glossary(document, formulations)
+    stated = parts_of(sheet, len(formulations)) if sheet and formulations else {}
+    every = {f: _hints([*f.hints, *stated.get(at, ())]) for at, f in enumerate(formulations, 1)}
+    for formulation, hints in every.items():
+        _choose_rows(formulation, hints, document)
+        document.declare(d.name for d in hints.declarations if d.kind in n.QUANTITIES)
+    ledger = Ledger(document, [f for f in formulations if not every[f].skip])
     models = []
-    for formulation in formulations:
-        if not (hints := _hints(formulation)).skip:
-            model = _model(source, formulation, hints, glossary, expander.remarks)
+    for formulation, hints in every.items():
+        if not hints.skip:
+            found = _model(source, formulation, hints, glossary, expander.remarks, ledger)
             how = f"a claim is written `{form.format('claim NAME[...] is FORMULA')}`"
-            models.append(with_unread_claims(model, suspects, how))
+            models.append(replace(found, model=with_unread_claims(found.model, suspects, how)))
     if not formulations and suffix == ".ipynb":
         _refuse_claims(said, suspects)
     if not models and suffix != ".ipynb":
@@ -121,16 +137,47 @@ def _refuse_claims(hints: list[Span], suspects: list[Suspect]) -> None:
         raise refusal("syntax", message, span, "write a claim about the code in a comment there")
 
 
-def _hints(formulation: Formulation) -> Hints:
+def _choose_rows(formulation: Formulation, hints: Hints, document: Document) -> None:
+    """Carry out `include` and `exclude`, which take numbers, labels and `line:N`."""
+    every = [line for block in document.blocks for line in block.lines if not line.sense]
+
+    def named(hint: Span) -> Iterator[Line]:
+        for name in (word.strip("(),") for word in hint.text.split()[1:]):
+            found = [
+                line
+                for line in every
+                if name in (line.number, f"line:{line.span.line}", *line.labels)
+            ]
+            if not found and name != "all":
+                raise refusal("undefined-name", f"the paper has no row {name}", hint)
+            yield from found or formulation.left_out
+
+    included = [line for hint in hints.included for line in named(hint)]
+    excluded = [line for hint in hints.excluded for line in named(hint)]
+    for line in excluded:
+        line.why_left_out = "it is excluded by name"
+    lines = dict.fromkeys([*formulation.lines, *included])
+    formulation.lines = [line for line in lines if line not in excluded]
+    for chosen in (formulation.left_out, formulation.adopted):
+        chosen[:] = [line for line in chosen if line not in (*included, *excluded)]
+
+
+def _name_of(line: Line) -> str:
+    return line.number or next(iter(line.labels), f"line:{line.span.line}")
+
+
+def _hints(said: list[Span]) -> Hints:
     hints, spans = Hints(), dict[Source, list[Span]]()
-    for span in formulation.hints:
+    for span in said:
         match span.text.split():
             case ["as", "printed"]:
                 hints.as_printed = True
             case ["skip"]:
                 hints.skip = True
-            case ["include", *names]:
-                hints.included += [name.strip("(),") for name in names]
+            case ["include", *_]:
+                hints.included.append(span)
+            case ["exclude", *_]:
+                hints.excluded.append(span)
             case _:
                 spans.setdefault(span.source, []).append(span)
     for source, own in spans.items():
@@ -148,13 +195,10 @@ def _model(
     hints: Hints,
     glossary: Glossary,
     remarks: list[n.Fault],
-) -> Model:
+    ledger: Ledger,
+) -> Inferred:
     document, hinted = glossary.document, hints.declarations
-    wanted = set(hints.included)
-    included = [
-        line for line in formulation.left_out if wanted & {"all", line.number, *line.labels}
-    ]
-    lines = {line: document.rows(line) for line in (*formulation.lines, *included)}
+    lines = {line: document.rows(line) for line in formulation.lines}
     notation = glossary.around(formulation, document.bases(formulation.lines))
     drafter = _drafted(lines, notation, hinted, hints.as_printed, set())
     numbers = {d.name for d in hinted if d.kind == "input" and not d.is_set}
@@ -175,21 +219,23 @@ def _model(
                 hint = "if they are two things, give one of them another letter"
                 drafter.guesses.guess(message, formulation.lines[0].span, [name], hint)
     model = Model(source.name, (), LATEX)
-    declarations = Assembly(drafter, hinted, notation.bases, SymplexPrinter(model)).declarations()
-    guesses = drafter.guesses
+    assembly = Assembly(drafter, hinted, notation.bases, SymplexPrinter(model))
+    declarations, guesses = assembly.declarations(), drafter.guesses
+    guesses.settle({d.name for d in hinted if d.kind in n.QUANTITIES})
     for line in formulation.left_out:
-        if line not in included and not hints.as_printed:
-            name = line.number or next(iter(line.labels), "all")
-            message = "this equation is taken to be no part of the formulation before it"
+        if not hints.as_printed:
+            name = _name_of(line)
+            message = f"equation {name} is taken to be no part of the formulation"
             guesses.guess(message, line.span, [""], f"`% errata: include {name}` adds it")
     if formulation.adopted:
         message = "the constraints before the objective are taken to belong to it"
         guesses.guess(
-            message, formulation.adopted[0].span, [""], "`% errata: drop NAME` removes one"
+            message, formulation.adopted[0].span, [""], "`% errata: exclude 12` removes (12)"
         )
     if any(declaration.broken for declaration in declarations):
         text = "the rows that could not be read declare nothing"
-        guesses.guesses.append(Premise(text, (), ("arity", "undefined-name", "index-set-mismatch")))
+        guesses.doubt_notation(text, [], ("undefined-name", "index-out-of-range", "unused"))
+        guesses.guesses.append(Premise(text, (), ("arity", "index-set-mismatch")))
     labels = [label for line in lines for label in line.labels]
     around = document.paragraphs[max(formulation.first - 2, 0) : formulation.last + 2]
     labels += [label for paragraph in around for label in paragraph.labels]
@@ -201,7 +247,15 @@ def _model(
     model = replace(model.having(declarations), extras=extras)
     general = replace(model, language=LATEX.allowing(["general_constraints"]))
     needs_it = not hints.as_printed and general_statements(general)
-    return _with_hints(general if needs_it else model, hints)
+    model = _with_hints(general if needs_it else model, hints)
+    displays = ledger.of(formulation, model, drafter.drafts.titles)
+    return Inferred(
+        glossary.formulations.index(formulation) + 1,
+        replace(model, extras=replace(model.extras, displays=displays)),
+        assembly.indices.homes,
+        assembly.places_in_text(),
+        [_name_of(line) for line in formulation.left_out],
+    )
 
 
 def _drafted(
@@ -231,12 +285,12 @@ def _with_hints(model: Model, hints: Hints) -> Model:
     """A declaration in a comment takes the place of the inferred one, with or without `replace`."""
     if not hints.layers:
         return model
-    slots = {slot(d) for d in hints.declarations if d.kind in n.QUANTITIES}
-    model = model.having(
-        replace(d, assumed=True) if slot(d) in slots else d for d in model.declarations
-    )
     for layer in hints.layers:
-        model = read_symplex(layer, model)
+        slots = {slot(d) for d in _declared(layer) if d.kind in (*n.QUANTITIES, "index")}
+        giving_way = (
+            replace(d, assumed=True) if slot(d) in slots else d for d in model.declarations
+        )
+        model = read_symplex(layer, model.having(giving_way))
     used = {name for d in model.declarations for name in free_names(d)}
     kept = [
         d

@@ -37,6 +37,17 @@ class Line:
     follows_subject_to: bool = False
     follows_for_all: bool = False  # the sentence before it has its quantifier
     is_one_of_parts: bool = False  # of an objective that only the prose puts together
+    rest: list[Formula] = field(default_factory=list)  # the further lines of print
+    comments: list[str] = field(default_factory=list)  # the words that only explain it
+    why_left_out: str = ""
+
+    def take(self, more: "Line") -> None:
+        """Join a line that goes on from this one."""
+        self.signs += more.signs
+        self.labels += more.labels
+        self.number = self.number or more.number
+        self.rest += [f for f in (more.formula, *more.rest) if f is not self.formula]
+        self.comments += more.comments
 
     @property
     def span(self) -> Span:
@@ -118,13 +129,12 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
             if not signs:
                 continue
             line = Line(signs, formula, number or formula.number, labels, subject_to)
+            line.comments = [s.text for s in part if s.kind == "remark" and s.text != f"({number})"]
             labels = []
             if lines and continues(lines[-1], line):
                 if signs[0].text == lines[-1].signs[-1].text == "+":
                     del signs[0]
-                lines[-1].signs += signs
-                lines[-1].labels += line.labels
-                lines[-1].number = lines[-1].number or line.number
+                lines[-1].take(line)
             else:
                 lines.append(line)
     return lines

@@ -52,6 +52,7 @@ class Drafts:
     named_decisions: set[str] = field(default_factory=set)
     homes: dict[str, n.Expr] = field(default_factory=dict)  # the sets that the text gives indices
     declared_homes: dict[str, n.Expr] = field(default_factory=dict)  # those that comments give
+    titles: dict[Line, list[str]] = field(default_factory=dict)  # what each row has become
     spans: list[Span] = field(default_factory=list)  # of the rows, in the order of print
     pair_homes: list[n.Binder] = field(default_factory=list)
     graphs: dict[str, n.Expr] = field(default_factory=dict)  # the nodes of each set of arcs
@@ -82,6 +83,7 @@ class Drafter:
         for position, (line, rows) in enumerate(lines.items()):
             name = row_name(line, position)
             self.drafts.spans.append(line.span)
+            statements, facts = len(self.drafts.statements), len(self.drafts.facts)
             try:
                 if isinstance(rows, NotRead):
                     raise rows
@@ -96,6 +98,10 @@ class Drafter:
                 fault = n.Fault("unsupported", error.message, error.span or line.span, hint)
                 broken = n.Declaration(kind, name, broken=True, faults=(fault,), span=line.span)
                 self.drafts.statements.append(broken)
+            titles = [statement.title for statement in self.drafts.statements[statements:]]
+            for fact in () if line.sense else self.drafts.facts[facts:]:
+                titles += [fact.ref.name, *([fact.row.name] if fact.row else [])]
+            self.drafts.titles[line] = titles
 
     def unique(self, name: str) -> str:
         self.taken[name] += 1

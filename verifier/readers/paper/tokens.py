@@ -57,6 +57,11 @@ def text_of(tokens: Iterable[Token]) -> str:
     return "".join(token.text for token in tokens).strip()
 
 
+def spelt(tokens: Iterable[Token]) -> str:
+    """Text that gives the same tokens again."""
+    return "".join(t.text + " " * (t.text[0] == "\\" and t.text[-1].isalpha()) for t in tokens)
+
+
 class Stream:
     """Tokens that are taken from the front, and can be put back there."""
 

@@ -1,0 +1,128 @@
+"""The ledger: every displayed row is read, guessed, unread or not a row, and none vanishes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from verifier.analysis.findings import static_findings
+from verifier.model.findings import Finding
+from verifier.model.ledger import Display, Status
+from verifier.model.model import Model
+from verifier.model.nodes import QUANTITIES, Fault
+from verifier.model.premises import Premise
+from verifier.model.source import Span
+from verifier.readers.paper.document import Formula
+from verifier.readers.paper.formulations import Document, Formulation
+from verifier.readers.paper.rows import Line
+from verifier.readers.paper.signs import joined
+from verifier.readers.paper.tokens import SPACE, spelt
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the document, or a line of a display that is no row of its own."""
+
+    line: Line | None
+    formulas: list[Formula]
+    tag: str
+    span: Span
+
+
+class Ledger:
+    """Each display that no formulation has is kept with the last one before it."""
+
+    def __init__(self, document: Document, formulations: Sequence[Formulation]) -> None:
+        self.document, self.formulations = document, formulations
+        self.entries = list(self._entries())
+
+    def _entries(self) -> Iterator[Entry]:
+        document = self.document
+        taken = {line for f in self.formulations for line in (*f.lines, *f.left_out)}
+        starting: dict[Formula, list[Line]] = {}
+        for line in (line for block in document.blocks for line in block.lines):
+            if line.formula.display or line in taken or line.has_relation:
+                starting.setdefault(line.formula, []).append(line)
+        going_on = {f: line for lines in starting.values() for line in lines for f in line.rest}
+        for formula in (f for paragraph in document.paragraphs for f in paragraph.formulas):
+            for line in starting.get(formula, ()):
+                yield Entry(line, [formula, *line.rest], line.number, line.span)
+            shown = [token for token in formula.tokens if token.text not in (SPACE, "&")]
+            if formula.display and shown and formula not in starting:
+                before = going_on.get(formula)
+                if not before or formula.number not in ("", before.number):
+                    span = joined(shown[0].span, shown[-1].span)
+                    yield Entry(before, [formula], formula.number, span)
+
+    def of(
+        self, formulation: Formulation, model: Model, titles: Mapping[Line, Sequence[str]]
+    ) -> tuple[Display, ...]:
+        """`titles` are the statements that each row of the formulation has become."""
+        unread = {f.constraint or "objective": f for f in _unreadable(model, ("type",))}
+        found = []
+        keeper = self.formulations[0]
+        for position, entry in enumerate(self.entries):
+            owners = [f for f in self.formulations if entry.line in f.lines]
+            keeper = owners[0] if owners else keeper
+            status: Status = "not-a-row"
+            if entry.line and entry.line in titles:
+                status, why = _status(entry.line, titles[entry.line], model, unread)
+            elif keeper is formulation and (not owners or formulation in owners):
+                why = self.document.why_left_out(entry.line)
+            else:
+                continue
+            own = tuple(titles.get(entry.line, ())) if entry.line else ()
+            if entry.line and entry.formulas[0] is not entry.line.formula:
+                why, own = "; ".join(filter(None, ["it goes on from the line before", why])), ()
+            printed = " \\\\ ".join(spelt(formula.tokens) for formula in entry.formulas)
+            found.append(
+                Display(entry.tag or None, entry.span, status, why, printed, own, position)
+            )
+        return tuple(found)
+
+
+def _status(
+    line: Line, titles: Sequence[str], model: Model, unread: Mapping[str, Finding]
+) -> tuple[Status, str]:
+    if failure := next((unread[title] for title in titles if title in unread), None):
+        return "unread", failure.message
+    span = line.span
+    guesses = [
+        premise.text
+        for premise in model.premises
+        if premise.remark
+        and (place := premise.remark.span)
+        and place.source.name == span.source.name
+        and span.start <= place.start < span.end
+        and not any(name in model.quantities for name in premise.subjects)
+    ]
+    if guesses:
+        return "guessed", "; ".join(dict.fromkeys(guesses))
+    return "read", "; ".join(f'"{words}" is taken for a comment' for words in line.comments)
+
+
+def _unreadable(model: Model, codes: tuple[str, ...]) -> list[Finding]:
+    """The rows that could not be parsed, and those with an error of these kinds."""
+    rows = {d.title for d in model.declarations if d.kind not in QUANTITIES}
+    return [
+        finding
+        for finding in static_findings(model)
+        if finding.severity == "error"
+        and finding.code in ("unsupported", *codes)
+        and (finding.constraint or "objective") in rows
+    ]
+
+
+def without_unread_rows(model: Model) -> Model:
+    """A paper's model with the rows that can be checked. Each of the others is an omission."""
+    printed = {title for display in model.extras.displays for title in display.statements}
+    unreadable = _unreadable(model, ("type", "nonlinear"))
+    errors = (f for f in static_findings(model) if f.severity == "error" and f not in unreadable)
+    printed -= {finding.constraint for finding in errors}  # a slip stays, to be found and repaired
+    for finding in unreadable:
+        title = finding.constraint or "objective"
+        kept = [d for d in model.declarations if d.title != title or d.kind in QUANTITIES]
+        if title in printed and len(kept) < len(model.declarations):
+            remark = Fault(finding.code, finding.message, finding.span, finding.hint, "warning")
+            text = f"{title} is left out, since it was not read as a linear row"
+            premise = Premise(text, (title,), (), remark, kind="omission", topic="row")
+            model = replace(model.having(kept), extras=model.extras).resting_on(premise)
+    return model
