@@ -311,14 +311,19 @@ class Assembly:
                 rows.append(fact.row)
             else:
                 conditions += _in_terms_of(decision, fact, fact.conditions)
+                if not self.exact and self._is_partial(fact, decision):
+                    message = f"this domain is taken to hold for all entries of {decision.name}"
+                    self.guesses.guess(message, fact.ref.span, [])
         name, span = decision.name, decision.span
         if not conditions and not rows and name not in self.hinted:
             hint = f"give it a domain row, or write `% errata: replace decision {name} ...`"
             message = f"{name} has no domain, and is taken to be continuous and free"
             self.guesses.guess(message, span, [name], hint)
-        conditions = [
-            c for c in dict.fromkeys(conditions) if c.op not in ("<", ">", "!=", "subset")
-        ]
+        if any(c.op in ("<", ">", "!=", "subset") for c in conditions):
+            message = f"the domain of {name} is taken to be closed, as a solver would take it"
+            self.guesses.guess(message, span, [name])
+        closed = (replace(c, op=c.op + "=") if c.op in ("<", ">") else c for c in conditions)
+        conditions = [c for c in dict.fromkeys(closed) if c.op not in ("!=", "subset")]
         conditions = [c for c in conditions if literal(c.operand) != -INFINITY]
         faults = tuple(fault for fact in facts for fault in fact.statement.faults)
         self.guesses.remarks += faults
@@ -330,6 +335,15 @@ class Assembly:
     def _is_relaxed(self, facts: list[Fact]) -> bool:
         """Whether a row puts a symbol between 0 and 1, whatever the text said of it before."""
         return any(not f.mention and n.Condition("<=", n.ONE) in f.conditions for f in facts)
+
+    def _is_partial(self, fact: Fact, decision: n.Declaration) -> bool:
+        """Whether a domain row plainly leaves some entries out."""
+        if self._covers(fact, decision):
+            return False
+        has_filter = any(binder.condition for binder in fact.statement.binders)
+        is_fixed = any(isinstance(sub, n.Num) for sub in fact.ref.subs)
+        others = (f for f in self.facts[decision.name] if f is not fact and not f.mention)
+        return has_filter or is_fixed or any(f.conditions != fact.conditions for f in others)
 
     def _covers(self, fact: Fact, decision: n.Declaration) -> bool:
         """Whether a domain row speaks of all entries."""
@@ -359,6 +373,8 @@ class Assembly:
         elif name in self.sizes or self._ends_range(name):
             assumed += [n.Condition("integer")] if n.Condition("integer") not in conditions else []
             assumed += [] if has_sign else [n.Condition(">=", n.Num(self.sizes.get(name, 1)))]
+        elif self._divides(name) and not any(c.op in (">", "in", "binary") for c in conditions):
+            assumed.append(n.Condition(">", n.ZERO))
         elif not has_sign:
             assumed.append(n.Condition(">=", n.ZERO))
         conditions += [replace(condition, assumed=True) for condition in assumed]
@@ -366,6 +382,11 @@ class Assembly:
         return replace(
             declaration, conditions=tuple(conditions), assumed=declaration.assumed or is_made_up
         )
+
+    def _divides(self, name: str) -> bool:
+        nodes = (node for statement in self._statements() for node in walk(statement))
+        divisors = (node.right for node in nodes if isinstance(node, n.Binary) and node.op == "/")
+        return any(isinstance(part, n.Ref) and part.name == name for part in divisors)
 
     def _ends_range(self, name: str) -> bool:
         nodes = (node for statement in self._statements() for node in walk(statement))
@@ -431,6 +452,8 @@ class Assembly:
                     kinds[f"whole and at least {offset(least)[1]}"].append(name)
                 case [n.Condition("integer")]:
                     kinds["whole"].append(name)
+                case [n.Condition(">")]:
+                    kinds["above 0, since rows divide by such data"].append(name)
                 case [_]:
                     kinds["at least 0"].append(name)
         for kind, names in kinds.items():

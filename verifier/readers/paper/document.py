@@ -24,7 +24,7 @@ _TABLES = {"tabular": 1, "longtable": 1, "tabularx": 2, "tabulary": 2, "minipage
 _UNREAD = ("tikzpicture", "algorithmic", "algorithm", "thebibliography")
 _DROPPED_WITH_ARGUMENT = (
     "\\cite", "\\citep", "\\citet", "\\ref", "\\eqref", "\\cref", "\\vspace", "\\hspace", "\\index",
-    "\\includegraphics", "\\footnote", "\\todo", "\\multicolumn",
+    "\\includegraphics", "\\footnote", "\\todo",
 )  # fmt: skip
 
 
@@ -144,6 +144,9 @@ class _Reader:
                 stream.option()
                 self.start(Paragraph([text_of(stream.argument())], _LEVELS[text]))
                 self.start(Paragraph())
+            case "\\multicolumn" | "\\multirow":
+                stream.argument()
+                stream.argument()
             case text if text in _DROPPED_WITH_ARGUMENT:
                 stream.accept("*")
                 stream.option()

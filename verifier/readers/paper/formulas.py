@@ -1,5 +1,6 @@
 """The grammar of printed mathematics: from signs to a list of clauses."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -30,7 +31,18 @@ _MARKERS = {
 }
 _SEPARATORS = (",", ";", ".", "\\\\", "and", "is")
 _CLOSERS = ("}", ")", "]", "\\}")
+_PARITIES = {"even": 0, "odd": 1}
 _NESTING = 40
+
+
+def _last_index(clauses: list[n.Expr]) -> Symbol | None:
+    """The k of `k odd` and of `k is odd`. It stays a clause if nothing else binds it."""
+    index = clauses[-1]
+    if not isinstance(index, Symbol) or not index.as_index:
+        return None
+    if any(isinstance(clause, n.Compare) and clause.left == index for clause in clauses):
+        clauses.pop()
+    return index
 
 
 class Parser:
@@ -136,6 +148,13 @@ class Parser:
             elif text in _MARKERS and not nested and not self.opens_operand():
                 self.at += 1
                 found.append(Marker(_MARKERS[text], span=sign.span))
+                if text == "forall":
+                    self.run_together()
+            elif sign.text in _PARITIES and found and (index := _last_index(found)):
+                self.at += 1
+                rest = n.Binary("mod", index, n.Num(2), span=sign.span)
+                test = n.Compare("=", rest, n.Num(_PARITIES[sign.text]), span=sign.span)
+                found += [Marker("such"), test]
             elif self.is_prose(sign, follows=bool(found)):
                 self.at += 1
                 found.append(Prose(sign.text, span=sign.span))
@@ -277,12 +296,20 @@ class Parser:
             elif self.peek(1) in _CLOSERS or not (
                 op := self.accept("*", "cross", "/", "mod", "div")
             ):
-                if self.in_script or not self.continues():
+                if not (self.is_multiple(left) if self.in_script else self.continues()):
                     return left
                 op = "*"
             right = self.signed() if self.peek() == "-" else self.power()
             left = self.placed(n.Binary(op, left, right), start)
         raise NotRead("the product is too long", self.since(start))
+
+    def is_multiple(self, left: n.Expr) -> bool:
+        """In a script, `2n` is a product if n is no index, or if commas part the subscripts."""
+        if not isinstance(left, n.Num) or left.value < 2 or self.peek() not in ("<run>", "<name>"):
+            return False
+        follows_comma = self.at > 1 and self.signs[self.at - 2].text == ","
+        letter = self.signs[self.at].text
+        return len(letter) == 1 and (follows_comma or letter not in self.vocabulary.indices)
 
     def continues(self) -> bool:
         """Whether a further factor follows with no sign between."""
@@ -291,6 +318,8 @@ class Parser:
             return False
         if text == "|":
             return not self.in_bars and self.opens_bars()
+        if sign.text in _PARITIES:
+            return False
         if sign.upright:
             return self.peek(1) in ("_", "^") or not (sign.gap or self.after_relation)
         if text == "<number>":
@@ -410,6 +439,9 @@ class Parser:
         self.at = start + 2
         arguments = tuple(self.listed())
         self.expect(*_CLOSERS)
+        match arguments:
+            case (n.Tuple(items) | n.SetLiteral(items),) if opener == "{":  # which prints nothing
+                arguments = items
         return self.placed(n.Call(function, arguments), start)
 
     def choice(self, start: int) -> n.Expr:
@@ -428,6 +460,8 @@ class Parser:
             sign = self.sign(1)
             if sign and sign.gap and sign.kind != "operator":  # `[0 \; S]`
                 self.signs.insert(self.at + 1, Sign("operator", ",", sign.span))
+        if [self.peek(ahead) for ahead in range(3)] == ["<run>", ")", "in"]:
+            self.spread_letters()
         items = self.listed()
         if run := self.dotted(items, start):
             self.expect("]", ")")
@@ -478,8 +512,7 @@ class Parser:
                     upper = self.group()
                 continue
             self.expect("{")
-            if (first := self.sign()) and first.kind == "run" and len(first.text) in (2, 3):
-                self.run_together(first)
+            self.run_together()
             with self.inside():
                 clauses = self.clauses()
             self.expect("}")
@@ -507,17 +540,24 @@ class Parser:
             body = self.signed()
         return self.placed(Over(op, tuple(clauses), body), start)
 
-    def run_together(self, run: Sign) -> None:
-        """`ij` below a sum is `i, j`, and `ij in A` is `(i, j) in A`."""
-        if run.text in self.vocabulary.names or self.peek(1) not in ("}", "in"):
-            return
-        self.split(list(run.text))
-        is_tuple, end = self.peek(len(run.text)) == "in", self.at + len(run.text)
-        letters = self.signs[self.at : end]
+    def run_together(self) -> None:
+        """Where indices are bound, `ij` is `i, j`, and `ij in A` is `(i, j) in A`."""
+        if self.peek() == "<run>" and self.peek(1) in ("}", "in", ""):
+            span, is_tuple = self.signs[self.at].span, self.peek(1) == "in"
+            if (count := self.spread_letters()) and is_tuple:
+                self.signs.insert(self.at + count, Sign("operator", ")", span))
+                self.signs.insert(self.at, Sign("operator", "(", span))
+
+    def spread_letters(self) -> int:
+        """Put commas between the letters that come next. Gives the number of signs they make."""
+        run = self.signs[self.at].text
+        if len(run) not in (2, 3) or run in self.vocabulary.names:
+            return 0
+        self.split(list(run))
+        letters = self.signs[self.at : self.at + len(run)]
         spread = [s for letter in letters for s in (Sign("operator", ",", letter.span), letter)][1:]
-        if is_tuple:
-            spread = [Sign("operator", "(", run.span), *spread, Sign("operator", ")", run.span)]
-        self.signs[self.at : end] = spread
+        self.signs[self.at : self.at + len(run)] = spread
+        return len(spread)
 
     def cases(self, start: int) -> n.Expr:
         self.expect("{")
@@ -601,7 +641,7 @@ class Parser:
             while self.accept("'"):
                 base += "'"
             if base.startswith("set "):
-                above += self.number_set_script()
+                above += self.number_set_script(is_above=script == "^")
             else:
                 with self.inside(script=True):
                     items = self.script(is_above=script == "^")
@@ -613,17 +653,23 @@ class Parser:
         args = arguments.items if isinstance(arguments, n.Tuple) else symbol.args
         return self.placed(Symbol(base, below, above, args), start)
 
-    def number_set_script(self) -> tuple[n.Expr, ...]:
-        """What says that a set of numbers has no negative ones. A dimension is passed over."""
-        texts, depth = [], 0
+    def number_set_script(self, is_above: bool) -> tuple[n.Expr, ...]:
+        """A sign or a least value. A dimension is passed over, since the rows give it."""
+        start, texts, depth = self.at, [], 0
         while (sign := self.sign()) and (depth or sign.text != "}"):
             depth += (sign.text == "{") - (sign.text == "}")
             texts.append(sign.text)
             self.at += 1
         meanings = {"+": "plus", "0+": "plus", ">=0": "plus", ">=": "plus", "0": "zero"}
         meanings |= {">0": "positive", "++": "positive", "*": "positive", "-": "minus"}
-        meaning = meanings.get("".join(texts))
-        return (n.Sym(meaning),) if meaning else ()
+        meanings |= {"+0": "plus", "<=0": "minus", "+*": "positive", "*+": "positive"}
+        if meaning := meanings.get(text := "".join(texts)):
+            return (n.Sym(meaning),)
+        if least := re.fullmatch(r">=(\d{1,9})", text):
+            return (n.Num(int(least[1])),)
+        if text and (not is_above or {"+", "-", *n.ORDERINGS} & {texts[0], texts[-1]}):
+            raise NotRead("this script of a set of numbers is not read", self.since(start))
+        return ()
 
     def script(self, is_above: bool) -> tuple[n.Expr, ...]:
         """Commas separate subscripts, and so does standing side by side."""

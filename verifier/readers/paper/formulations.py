@@ -22,6 +22,7 @@ _ASIDE = re.compile(
     r"|implies|weaker|stronger|valid inequalit\w+|lineari[sz]\w+|reformulat\w+|relax\w+|dual"
     r"|suppose|becomes|(reduces|simplifies) to)\b"
 )
+_SENSE_AT_END = re.compile(r"(?i)\b(min|max)(imi[sz]e|imi[sz]ar)?\W*$")
 _FOR_ALL = re.compile(r"(?i)\bfor (all|each|every|any)\b[^.]*$")
 _FARTHEST_STRAY = 150  # paragraphs before an objective
 _LONGEST_INTERLUDE = 600  # characters of prose that need not speak of constraints
@@ -111,6 +112,7 @@ class Document:
                     and (
                         len(pieces) == len(paragraph.pieces)
                         or Line(self.signs[formulas[-1]], formulas[-1]).sense
+                        or _SENSE_AT_END.search(words)
                     )
                 ):
                     lead += " " + words
@@ -131,7 +133,7 @@ class Document:
         strays: list[Block] = []  # constraints that no objective has come before
         current: Formulation | None = None
         outline = _Outline()
-        for block in self.blocks:
+        for previous, block in zip([None, *self.blocks], self.blocks, strict=False):
             lines = block.lines
             starts = [at for at, line in enumerate(lines) if line.sense] + [len(lines)]
             if outline.leaves_formulation(block.headings):
@@ -143,8 +145,12 @@ class Document:
                     current.last = block.paragraph
                 elif not block.is_inline:
                     current.left_out += rest
+                    for line in rest:
+                        line.why_left_out = "the text before it does not lead on to more rows"
             elif len(rest) == len(lines) and not block.is_inline:
-                if outline.lists_constraints or _CONSTRAINTS.search(block.lead[-300:]):
+                goes_on = strays and strays[-1] is previous and not block.headings
+                goes_on = goes_on and not _ASIDE.search(block.lead)
+                if goes_on or outline.lists_constraints or _CONSTRAINTS.search(block.lead[-300:]):
                     strays.append(block)
             for start, end in pairwise(starts):
                 current = Formulation(lines[start:end], block.paragraph, block.paragraph)
@@ -297,7 +303,7 @@ def _goes_on(before: Line, block: Block) -> bool:
 
 def _sense_in_words(block: Block) -> str:
     """Just before a formula, or in a sentence that announces a sum as the objective."""
-    if said := re.search(r"(?i)\b(min|max)(imi[sz]e|imi[sz]ar)?\W*$", block.lead):
+    if said := _SENSE_AT_END.search(block.lead):
         return said[1].lower()
     texts = {sign.text for sign in block.lines[0].signs}
     if block.is_inline or len(block.lines) > 1 or "sum" not in texts or "forall" in texts:

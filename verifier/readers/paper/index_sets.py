@@ -77,6 +77,7 @@ class IndexSets:
         self.uses: dict[Position, list[Use]] = {}
         self.decisions: set[str] = set()
         self.pairs: list[n.Binder] = []
+        self.compared: list[tuple[str, str]] = []  # the letters of `i != j`, both ways round
         self.ranging: dict[n.Expr, set[str]] = defaultdict(set)  # the letters of each set
 
     # The set of an index
@@ -92,6 +93,10 @@ class IndexSets:
         self.letters = {name for binder, _ in binders for name in binder.names}
         self.pairs = [b for b, _ in binders if len(b.pattern) > 1 and b.over]
         self.uses = uses_in(statements)
+        for test in (test for binder, _ in binders for test in conjuncts(binder.condition)):
+            match test:
+                case n.Compare(op, n.Ref(one, ()), n.Ref(other, ())) if op in n.ORDERINGS:
+                    self.compared += [(one, other), (other, one)]
         votes: dict[str, Counter[n.Expr]] = defaultdict(Counter)
         for binder, scope in binders:
             if binder.over and len(binder.pattern) == 1:
@@ -125,10 +130,13 @@ class IndexSets:
                 for use in uses
                 if use.index and (origin := self.origin(use)) and not self.is_dependent(origin)
             )
+            peers = [other for own, other in self.compared if own == letter and other in self.homes]
             if stem in self.homes:
                 self.homes[letter] = self.homes[stem]
             elif found:
                 self.homes[letter] = found.most_common(1)[0][0]
+            elif peers:
+                self.homes[letter] = self.homes[peers[0]]
         return len(self.homes) + len(self.sets.universes) > before
 
     def _settle_pair(self, pair: n.Binder) -> None:
@@ -162,6 +170,8 @@ class IndexSets:
 
     def new_set(self, letter: str) -> n.Expr:
         name = letter.upper().rstrip("'")
+        if Position(name, 0) in self.uses:  # the name of a table of sets
+            name += "_all"
         if name not in self.sets.names:
             while name in self.taken:
                 name += "_set"
@@ -182,11 +192,8 @@ class IndexSets:
             for pair in self.pairs:
                 whole = len(pair.names) == len(pair.pattern) and set(pair.names) <= bare.keys()
                 is_closed = pair.over and not free_names(pair.over) & self.letters
-                if (
-                    whole
-                    and is_closed
-                    and not any(pair.names[0] in s for s in self.ranging.values())
-                ):
+                ranges_alone = any(s.intersection(pair.names) for s in self.ranging.values())
+                if whole and is_closed and not ranges_alone:
                     binders.append(replace(pair, condition=None, span=None))
                     bare = {name: b for name, b in bare.items() if name not in pair.names}
             for name, binder in bare.items():
@@ -260,6 +267,9 @@ class IndexSets:
             closed = [o for o, _ in origins.most_common() if not self.is_dependent(o)]
             closed.sort(key=lambda members: isinstance(members, n.Ref) and "_" in members.name)
             if not (main := declared.get(position) or next(iter(closed), None)):
+                for use in self.uses[position]:  # each of its sets depends on another index
+                    if use.index and (members := self.origin(use)):
+                        self.put_within(members, self.homes.get(use.index))
                 continue
             for other in origins:
                 if not self.sets.within(other, main) and not self.are_distinct(other, main):

@@ -31,6 +31,7 @@ class Macro:
     arguments: int = 0
     default: list[Token] | None = None  # of the first argument, which is then optional
     is_alias: bool = False  # for a command that is not the author's, and is not expanded again
+    is_sized: bool = False  # a star or an option after it only gives the size of its brackets
 
 
 class Expander:
@@ -97,7 +98,7 @@ class Expander:
         elif command == "\\DeclarePairedDelimiter":
             name = text_of(stream.argument())
             body = [*stream.argument(), token._replace(text="#1"), *stream.argument()]
-            self.define(name, Macro(body, 1))
+            self.define(name, Macro(body, 1, is_sized=True))
         elif command in ("\\newenvironment", "\\renewenvironment"):
             name = text_of(stream.argument())
             self.define(f"begin {name}", _signature(stream))
@@ -180,6 +181,8 @@ def _signature(stream: Stream) -> Macro:
 def _called(macro: Macro, call: Token, stream: Stream) -> list[Token]:
     """The body has the place of the call, and the arguments keep their own."""
     arguments = []
+    if macro.is_sized and not stream.accept("*"):
+        stream.option()
     if macro.default is not None:
         given = stream.option()
         arguments.append(macro.default if given is None else given)

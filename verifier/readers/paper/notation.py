@@ -151,10 +151,12 @@ class Glossary:
                 after = self.document.paragraphs[position].words
             after += " " + " ".join(sign.text for sign in signs if sign.kind == "word")
             role = _role(before, after, self.roles[position], is_entry)
+            role = role or _role_in_running_list(pieces, at)
             mentions = _mentions(clauses, role, is_entry, f"{before} {after}")
             memberships = _memberships(signs, self)
             for mention in mentions:
                 _tell_from_words(mention)
+            found.mentions += _sets_in_passing(clauses, is_entry)
             for head in () if is_entry else heads:
                 self.describe(head, clauses, memberships, pieces[at - 1])
             if is_entry:
@@ -268,6 +270,19 @@ def _role(before: str, after: str, announced: Role, is_entry: bool) -> Role:
     if re.search(r"(?i)\b(parameters?|constants?|given)\W*(\w+\W*){0,2}$", before):
         return "data"
     return "data" if is_said and re.search(r"(?i)\b(parameter|constant)", opening) else ""
+
+
+def _role_in_running_list(pieces: list[str | Formula], at: int) -> Role:
+    """`Variables: x is ..., and y is ...` is a list in one sentence."""
+    before = pieces[at - 1] if at else ""
+    if not isinstance(before, str) or not re.search(r"(,|;|\band)$", before):
+        return ""
+    words = " ".join(piece for piece in pieces[:at] if isinstance(piece, str))
+    lead, colon, _ = re.split(r"\.\s", words)[-1].partition(":")
+    is_decision, is_data = _DECISION.search(lead), _DATA.search(lead)
+    if not colon or bool(is_decision) == bool(is_data):
+        return ""
+    return "decision" if is_decision else "data"
 
 
 def _about(clause: n.Expr, symbol: Symbol) -> n.Expr:
@@ -391,13 +406,26 @@ def _memberships(signs: list[Sign], glossary: Glossary) -> list[n.Compare]:
             continue
         parser = Parser(signs[start : at + 40], glossary.document.vocabulary)
         match parser.attempt(parser.relation):
-            case n.Compare("in", Symbol(base, (), (), ()) | n.Tuple((Symbol(base), _)), over) as c:
+            case (
+                n.Compare("in", Symbol(base, (), (), ()) | n.Tuple((Symbol(base), _)), over) as c
+            ) | Chain((n.Compare("in", Symbol(base, (), (), ()), over) as c, *_)):
                 if not is_number_set(over) and base[0].islower():
                     found.append(c)
             case Chain((n.Compare("<=", n.Num() as low, Symbol(_, (), (), ()) as index), upper)):
                 if upper.op == "<=":
                     found.append(n.Compare("in", index, n.Range(low, upper.right), span=upper.span))
     return found
+
+
+def _sets_in_passing(clauses: list[n.Expr], is_entry: bool) -> Iterator[Mention]:
+    """The T of `t in T = {1, ..., n}`, and the S of `i in S subset V`."""
+    for clause in clauses:
+        match clause:
+            case Chain((n.Compare("in"), n.Compare(_, Symbol() as members) as told, *_)):
+                if not is_number_set(members):
+                    mention = Mention(members, "data", is_entry)
+                    _tell(mention, [told])
+                    yield mention
 
 
 def _graphs(clauses: list[n.Expr]) -> Iterator[tuple[Symbol, Symbol]]:

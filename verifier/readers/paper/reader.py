@@ -27,6 +27,7 @@ from verifier.readers.paper.comments import (
 from verifier.readers.paper.document import paragraphs_of
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import Guesses
+from verifier.readers.paper.homonyms import Homonyms, homonyms_in
 from verifier.readers.paper.ledger import Ledger
 from verifier.readers.paper.macros import Expander
 from verifier.readers.paper.markup import markdown_cells, markdown_tokens, rest_tokens
@@ -37,7 +38,7 @@ from verifier.readers.paper.statements import Drafter
 from verifier.readers.paper.symbols import Symbols
 from verifier.readers.paper.syntax import NotRead
 from verifier.readers.paper.tokens import Token, tokenize
-from verifier.readers.paper.translation import Form, Translator
+from verifier.readers.paper.translation import Translator
 from verifier.readers.symplex.layers import read_symplex
 from verifier.readers.symplex.parser import Replacement, parse_symplex
 
@@ -200,24 +201,10 @@ def _model(
     document, hinted = glossary.document, hints.declarations
     lines = {line: document.rows(line) for line in formulation.lines}
     notation = glossary.around(formulation, document.bases(formulation.lines))
-    drafter = _drafted(lines, notation, hinted, hints.as_printed, set())
-    numbers = {d.name for d in hinted if d.kind == "input" and not d.is_set}
-    counts = {
-        (name, arity)
-        for (name, arity), used in drafter.translator.forms.items()
-        if used["set"]
-        and (used["number"] or name in numbers)
-        and name not in drafter.drafts.definitions
-    }
-    if counts:
-        drafter = _drafted(lines, notation, hinted, hints.as_printed, counts)
-        for name, _ in sorted(counts):
-            if name not in numbers:
-                message = (
-                    f"{name} stands for a set and for a number, so the set is taken to be 1..{name}"
-                )
-                hint = "if they are two things, give one of them another letter"
-                drafter.guesses.guess(message, formulation.lines[0].span, [name], hint)
+    drafter = _drafted(lines, notation, hinted, hints.as_printed, Homonyms())
+    if homonyms := homonyms_in(drafter, notation, hinted):
+        drafter = _drafted(lines, notation, hinted, hints.as_printed, homonyms)
+        homonyms.tell(drafter, hinted, formulation.lines[0].span)
     model = Model(source.name, (), LATEX)
     assembly = Assembly(drafter, hinted, notation.bases, SymplexPrinter(model))
     declarations, guesses = assembly.declarations(), drafter.guesses
@@ -263,7 +250,7 @@ def _drafted(
     notation: Notation,
     hinted: list[n.Declaration],
     as_printed: bool,
-    counts: set[Form],
+    homonyms: Homonyms,
 ) -> Drafter:
     rows = [row for found in lines.values() if isinstance(found, list) for row in found]
     symbols = Symbols(rows, notation, {d.name for d in hinted if d.kind == "index"})
@@ -274,7 +261,8 @@ def _drafted(
         clauses += filter(None, told)
     guesses = Guesses()
     translator = Translator(symbols, clauses, guesses, as_printed)
-    translator.counts = counts
+    translator.counts, translator.clashes = homonyms.counts, homonyms.clashes
+    symbols.apart = homonyms.apart
     drafter = Drafter(symbols, translator, guesses)
     drafter.rows(lines)
     drafter.notation(notation)

@@ -37,6 +37,9 @@ def said_decisions(drafts: Drafts) -> set[str]:
     said = {name for name, role in roles.items() if role == "decision"}
     found = (in_rows | drafts.named_decisions) - listed_data or in_rows
     fixed = _cannot_vary(drafts.statements, found)
+    bare = said - found - {fact.ref.name for fact in drafts.facts if fact.conditions}
+    if not listed_data and bare & _coefficients(drafts.statements, (found | said) - bare):
+        return found | (said - fixed - bare)  # the one list holds the data too
     return found | (said - fixed)
 
 
@@ -66,6 +69,8 @@ def guessed_decisions(drafts: Drafts, decisions: set[str], guesses: Guesses) -> 
     data = {f.ref.name for f in drafts.facts if f.mention and f.mention.role == "data"}
     data |= drafts.definitions.keys() | _cannot_vary(statements, decisions)
     binary = {f.ref.name for f in drafts.facts if n.Condition("binary") in f.conditions}
+    if any(fact.mention and fact.mention.role == "decision" for fact in drafts.facts):
+        binary = {f.ref.name for f in drafts.facts if f.mention and f.mention.is_entry} & binary
     decisions = set(decisions)
 
     def take(ref: n.Ref, reason: str) -> None:

@@ -1,9 +1,9 @@
 """From the lines of a display to rows: an objective, or a relation with its quantifier."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Literal
 
 from verifier.model import nodes as n
@@ -18,6 +18,9 @@ from verifier.readers.paper.vocabulary import Vocabulary
 
 _INFIX = ("+", "-", "*", "cross", *RELATIONS)
 _ARROWS = ("\\to", "\\rightarrow", "\\longrightarrow", "\\leftarrow", "→", "implies")
+_RESTRICTIONS = frozenset(
+    ("only", "except", "excepting", "excluding", "unless", "whenever", "provided", "odd", "even")
+)
 _DOMAIN_WORDS = {
     "binary": Symbol("set B"),
     "integer": Symbol("set Z"),
@@ -48,6 +51,10 @@ class Line:
         self.number = self.number or more.number
         self.rest += [f for f in (more.formula, *more.rest) if f is not self.formula]
         self.comments += more.comments
+
+    def comment(self, words: Sequence[n.Expr]) -> None:
+        said = (word.span.text for word in words if word.span)
+        self.comments = list(dict.fromkeys([*self.comments, *said]))
 
     @property
     def span(self) -> Span:
@@ -130,6 +137,10 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
                 continue
             line = Line(signs, formula, number or formula.number, labels, subject_to)
             line.comments = [s.text for s in part if s.kind == "remark" and s.text != f"({number})"]
+            if heading := [
+                s.text for s in part if s not in signs and (s.upright or s.kind == "word")
+            ]:
+                line.comments += [] if line.sense else [" ".join(heading)]
             labels = []
             if lines and continues(lines[-1], line):
                 if signs[0].text == lines[-1].signs[-1].text == "+":
@@ -288,13 +299,15 @@ def _objective(line: Line, vocabulary: Vocabulary) -> Row:
     parser = Parser(signs, vocabulary)
     parser.after_relation = False
     body = parser.sum()
-    rest = [clause for clause in parser.whole() if not isinstance(clause, Prose)]
-    if rest:
+    line.comment(after := parser.whole())
+    if rest := [clause for clause in after if not isinstance(clause, Prose)]:
         raise NotRead("this does not belong to an objective", rest[0].span)
     try:
         variables = Parser(below, vocabulary).whole()
     except NotRead:
-        variables = []
+        if any(sign.text in RELATIONS for sign in below):
+            raise
+        variables = []  # a list such as `x_1, ..., x_n`
     return Row(line, body, variables)
 
 
@@ -317,10 +330,19 @@ def _statements(line: Line, clauses: list[n.Expr]) -> list[Row]:
         elif role == "default" and current:
             current[0].default, role = clause, ""
         elif isinstance(clause, Prose) and role != "forall":
-            if role == "such":
+            rest = clauses[position:]
+            words = [
+                c.text
+                for c in takewhile(lambda c: isinstance(c, Prose), rest)
+                if isinstance(c, Prose)
+            ]
+            is_about_index = position and index_name(clauses[position - 1]) and current
+            if role == "such" or is_about_index or _RESTRICTIONS.intersection(words):
                 raise NotRead("a condition in words is not read", clause.span, "write a formula")
-            if not any(isinstance(c, Marker | n.Compare | Chain) for c in clauses[position:]):
+            if not any(isinstance(c, Marker | n.Compare | Chain) for c in rest):
+                line.comment(rest)
                 break
+            line.comment([clause])
         elif isinstance(clause, Symbol | n.Sym) and (not current or _has_subscripts(clause)):
             subjects.append(clause)
         elif (

@@ -58,15 +58,22 @@ _UNSEEN = words(
     \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \middle \allowbreak \small \footnotesize
     \scriptsize \normalsize \nonumber \notag \hline \rm \bf \it \relax \xspace \protect
     \noindent \strut \/ \allowdisplaybreaks \displaybreak \nobreak \left \right \tiny \large
-    \boldmath $"""
+    \boldmath \mathstrut \centering \smallskip \medskip \bigskip \MoveEqLeft \midrule \toprule
+    \bottomrule \negthinspace \scriptscriptstyle \Large \bigm \Bigm \biggm \nolinebreak $"""
 )
-_GAPS = words(r"& \quad \qquad \hfill \enspace \enskip")
+_GAPS = words(r"& \quad \qquad \hfill \hfil \enspace \enskip")
 _SPACES = frozenset((SPACE, PARAGRAPH, "~", "\\ ", "\\,", "\\;", "\\:", "\\>", "\\space", "\\"))
 _BLANKS = words(r"\hspace \vspace \phantom \hphantom \vphantom \mspace \label \tag")
 _TRANSPARENT = words(
     r"""\mathbf \boldsymbol \bm \pmb \vec \mathclap \mathrlap \mathllap \smash \ensuremath \mathop
     \substack \lefteqn \mathord \mathbin \mathrel \smashoperator \underbrace \overbrace"""
 )
+# These only lay out their last argument. Each has so many others before it.
+_BOXES = {
+    **dict.fromkeys(words(r"\multicolumn \multirow \resizebox"), 2),
+    **dict.fromkeys(words(r"\textcolor \colorbox \scalebox \raisebox \mathcolor"), 1),
+    **dict.fromkeys(words(r"\shoveleft \shoveright \mathmakebox \rlap \llap \clap \boxed"), 0),
+}
 _UPRIGHT = words(
     r"""\text \textrm \mbox \hbox \textnormal \textbf \textit \textsf \texttt \textsc \textup
     \emph \mathrm \mathit \mathsf \mathtt \operatorname"""
@@ -79,6 +86,10 @@ KEYWORDS = words(
     """for all each every any and or if then else otherwise where with such that subject to st in
     is binary integer integers integral free unrestricted continuous nonnegative forall when
     not default acyclic mod div"""
+)
+# Words that start like this say where a row holds, so they are never a comment.
+_RESTRICTS = re.compile(
+    r"(?i)[(\[]?\s*(if|only|except\w*|excluding|unless|when|whenever|provided|odd|even|for)\b"
 )
 _KEYWORDS_AMONG_LETTERS = KEYWORDS - {"in", "to", "is", "or", "st"}
 
@@ -244,8 +255,10 @@ class _Lexer:
             stream.accept("*")
             stream.argument()
             self.gap = 2 if text == "\\hspace" else self.gap
-        elif text in _TRANSPARENT or text == "\\textcolor":
-            if text == "\\textcolor":
+        elif text in _TRANSPARENT or text in _BOXES:
+            if text in _BOXES or text in ("\\smash", "\\smashoperator"):
+                stream.option()
+            for _ in range(_BOXES.get(text, 0)):
                 stream.argument()
             self.touching = False
             self.all_of(stream.argument())
@@ -325,7 +338,11 @@ class _Lexer:
                 name = plain.replace("-", "_")
                 self.emit(Sign("name", name, span, upright=token.text != "\\mathit"))
                 return
-        if re.fullmatch(r"[(\[].*[)\]][.,]?", plain) or (self.gap > 1 and _is_comment(plain)):
+        if _RESTRICTS.match(plain):
+            is_fenced = plain[0] == "(" and plain[-1] == ")"
+            shown = [at for at, part in enumerate(inside) if part.text in "()"]
+            self.words(Stream(inside[shown[0] + 1 : shown[-1]] if is_fenced else inside), span)
+        elif re.fullmatch(r"[(\[].*[)\]][.,]?", plain) or (self.gap > 1 and _is_comment(plain)):
             self.emit(Sign("remark", plain, span))
         elif token.text.startswith("\\math") and re.search(r"[_^\\]", plain):
             self.all_of(inside)

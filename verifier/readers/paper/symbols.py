@@ -107,6 +107,10 @@ class Symbols:
         self.plain_bases = {s.base for s in everywhere if not s.base.endswith(SCRIPT_FONT)}
         self.standing_alone = {s.base for s in in_rows if not s.scripts}
         self.twins = self._twins(notation)
+        in_scripts = (s for symbol in in_rows for s in symbols_in(*symbol.below, *symbol.above))
+        self.maps = {s.base for s in in_scripts if s.args and all(map(index_name, s.args))}
+        self.maps &= self.letters  # the f of `z_{f(p)}`, which is an index elsewhere
+        self.apart: dict[tuple[str, int], str] = {}  # the name of `N_w`, where there is an `N` too
 
     def _letters(
         self, statements: list[tuple[n.Expr, list[n.Expr]]], used: list[Symbol], notation: Notation
@@ -160,6 +164,8 @@ class Symbols:
     def read(self, symbol: Symbol) -> Reading:
         if symbol in self.counts:
             return Reading(f"{self.base_name(symbol.base)}_{index_name(symbol.below[0])}", ())
+        if symbol.base in self.maps and symbol.args and symbol.scripts == symbol.args:
+            return Reading(f"{symbol.base}_of", symbol.args)
         labels: list[str] = []
         subs: list[n.Expr] = []
         power = factor = None
@@ -174,7 +180,8 @@ class Symbols:
                 subs += self._digits(symbol, script)
         if twin := self.twins.get((symbol.base, tuple(map(index_name, symbol.scripts)))):
             labels.append(twin)
-        return Reading("_".join([self.base_name(symbol.base), *labels]), tuple(subs), power, factor)
+        name = "_".join([self.base_name(symbol.base), *labels])
+        return Reading(self.apart.get((name, len(subs)), name), tuple(subs), power, factor)
 
     def _multiplies(self, symbol: Symbol) -> bool:
         """`M(n - 1)`, where `p(t - 1)` is an entry."""

@@ -81,6 +81,7 @@ class Translator:
         self.definitions: list[tuple[Symbol, n.Expr]] = []
         self.in_objective = False
         self.counts: set[Form] = set()  # the numbers that also stand for the range up to them
+        self.clashes: set[Form] = set()  # the decisions whose letter a set has too
         self.sets_of_letter: dict[str | None, set[str]] = defaultdict(set)
         self.set_bases: set[str] = set()
         self.pair_sets: Counter[n.Expr] = Counter()
@@ -228,6 +229,8 @@ class Translator:
             hint = "write it as a sum over an index"
             raise NotRead("products of vectors and matrices are not read", symbol.span, hint)
         reading = self.symbols.read(symbol)
+        if wanted == "set" and (reading.name, len(reading.subs)) in self.clashes:
+            reading = replace(reading, name=f"{reading.name}_set")
         subs = tuple(self.expr(sub, scope, "member") for sub in reading.subs)
         found: n.Expr = n.Ref(reading.name, subs, span=symbol.span)
         form = reading.name, len(subs)
@@ -340,6 +343,10 @@ def _is_condition(clause: n.Expr) -> bool:
 def _numbers(base: str, above: tuple[n.Expr, ...], node: n.Expr) -> n.Expr:
     """The natural numbers start at 0."""
     infinity, marks = n.Num(INFINITY), {a.text for a in above if isinstance(a, n.Sym)}
+    if least := next((a for a in above if isinstance(a, n.Num)), None):
+        if base == "set R":
+            return n.Interval(least, infinity, False, span=node.span)
+        return n.Range(least, None, span=node.span)
     if base == "set B":
         return n.SetLiteral((n.ZERO, n.ONE), span=node.span)
     if base == "set R":
@@ -362,10 +369,12 @@ class _Clauses:
         self.conditions: list[n.Expr] = []
         self.listed: list[Symbol] = []  # `i, j` before `in V`
         self.such = False
+        self.previous: n.Expr | None = None
 
     def sort(self, clauses: Sequence[n.Expr]) -> tuple[list[_Entry], list[n.Expr]]:
         for clause in _flattened(clauses):
             self.take(clause)
+            self.previous = clause
         self.flush()
         return self.entries, self.conditions
 
@@ -409,7 +418,11 @@ class _Clauses:
                 self.flush()
                 self.such = role == "such"
             case Prose(text):
-                message = f'the word "{text}" in this quantifier is passed over'
+                if self.such or self.listed or self.previous != Marker("forall"):
+                    raise NotRead(
+                        "a condition in words is not read", clause.span, "write a formula"
+                    )
+                message = f'the word "{text}" is taken to say only what the index stands for'
                 self.translator.guesses.guess(message, clause.span, [])
             case Symbol() if clause.as_index and not self.such:
                 self.listed.append(clause)
@@ -452,6 +465,9 @@ class _Clauses:
                     self.conditions.append(clause)
             case n.Compare("in" | "subset" | "proper subset", Symbol() as index) if index.as_index:
                 self.membership(index, clause)
+            case Chain((n.Compare("in") as first, n.Compare("=" | ":=", Symbol() as name, value))):
+                self.take(first)  # `t in T = {1, ..., n}`
+                self.translator.definitions.append((name, value))
             case Chain(links) if self.is_range(links):
                 self.chain(links, clause)
             case Chain((first, second)) if second.op in _SUBSET:  # `empty != S subset V`

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import dropwhile, zip_longest
 
 from verifier.readers.paper.signs import Sign, words
 
@@ -27,12 +27,15 @@ class Vocabulary:
     in_scripts: set[str] = field(default_factory=set)
     numbered: set[str] = field(default_factory=set)
     words_above: set[str] = field(default_factory=set)
+    indices: set[str] = field(default_factory=lambda: set(USUAL_INDICES))  # bound somewhere
     has_lone_delta: bool = False  # if not, `Delta t` is one name
 
     def learn(self, formulas: Sequence[Sequence[Sign]], heads: Iterable[Sequence[Sign]]) -> None:
         self.words_above.update(_words_above(formulas))
         for signs in formulas:
             self.numbered.update(_numbered_indices(signs))
+            self.indices.update(_bound_letters(signs))
+            self.names.update(_given_a_domain(signs))
             self.has_lone_delta |= any(
                 sign.text == "Delta" and not (after and (is_letters(after) or after.text in "_^"))
                 for sign, after in zip_longest(signs, signs[1:])
@@ -96,13 +99,45 @@ def _words_above(formulas: Sequence[Sequence[Sign]]) -> Iterator[str]:
 
 
 def _quantified_letters(signs: Sequence[Sign]) -> Iterator[str]:
-    """Those after a `forall`, and before an `in` or `= 1`."""
-    follows_for_all = False
+    """Those that are bound, and all others after a `forall`."""
+    yield from _bound_letters(signs)
+    quantifier = dropwhile(lambda sign: sign.text != "forall", signs)
+    yield from (sign.text for sign in quantifier if sign.kind == "run")
+
+
+def _bound_letters(signs: Sequence[Sign]) -> Iterator[str]:
+    """Those next after a `forall`, and before an `in` or `= 1`."""
     for at, sign in enumerate(signs):
-        follows_for_all |= sign.text == "forall"
         after = [following.text for following in signs[at + 1 : at + 3]]
-        if sign.kind == "run" and (follows_for_all or after[:1] == ["in"] or after == ["=", "1"]):
+        is_first = at and signs[at - 1].text == "forall"
+        if sign.kind == "run" and (is_first or after[:1] == ["in"] or after == ["=", "1"]):
             yield sign.text
+
+
+def _given_a_domain(signs: Sequence[Sign]) -> Iterator[str]:
+    """The `xb` of `xb_j >= 0` and of `y_j, xb_j in {0, 1}`. No product is given a domain."""
+    runs: list[str] = []
+    outermost = list(without_scripts(signs))
+    for at, sign in enumerate(outermost):
+        before = outermost[at - 1].text if at else ","
+        if sign.kind in ("run", "name") and before == ",":
+            runs.append(sign.text)
+        elif sign.text != ",":
+            values = outermost[at + 1].text if outermost[at + 1 :] else ""
+            is_set = sign.text == "in" and (values in ("\\{", "[") or values.startswith("set "))
+            has_scripts = any(s.text == "_" for s in signs)
+            if has_scripts and (is_set or (sign.text, values) == (">=", "0")):
+                yield from runs
+            return
+
+
+def without_scripts(signs: Sequence[Sign]) -> Iterator[Sign]:
+    depth = 0
+    for before, sign in zip((None, *signs), signs, strict=False):
+        if depth or (sign.text == "{" and before and before.text in ("_", "^")):
+            depth += (sign.text == "{") - (sign.text == "}")
+        elif sign.text not in ("_", "^"):
+            yield sign
 
 
 def _scripts(signs: Sequence[Sign]) -> Iterator[tuple[list[str], list[str]]]:

@@ -1,0 +1,58 @@
+"""One letter for two things. A first draft shows them, and a second keeps them apart."""
+
+from dataclasses import dataclass, field
+
+from verifier.model import nodes as n
+from verifier.model.source import Span
+from verifier.readers.paper.notation import Notation
+from verifier.readers.paper.roles import references
+from verifier.readers.paper.statements import Drafter
+from verifier.readers.paper.symbols import symbols_in
+from verifier.readers.paper.translation import Form
+
+
+@dataclass
+class Homonyms:
+    """`counts` are numbers that also stand for the range up to them, and `clashes` are decisions
+    with the letter of a set. `apart` names each table of sets with the letter of a plain set.
+    """
+
+    counts: set[Form] = field(default_factory=set)
+    clashes: set[Form] = field(default_factory=set)
+    apart: dict[Form, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.counts or self.clashes or self.apart)
+
+    def tell(self, drafter: Drafter, hinted: list[n.Declaration], start: Span) -> None:
+        hint = "if they are two things, give one of them another letter"
+        for name in sorted({name for name, _ in self.counts} - {d.name for d in hinted}):
+            text = f"{name} stands for a set and for a number, so the set is taken to be 1..{name}"
+            drafter.guesses.guess(text, start, [name], hint)
+        for name, _ in sorted(self.clashes):
+            refs = (ref for row in drafter.drafts.statements for ref in references(row))
+            span = next((ref.span for ref in refs if ref.name == f"{name}_set"), start)
+            message = f"{name} names both a set and a variable"
+            drafter.guesses.slip("duplicate-name", message, span, f"the set is called {name}_set")
+
+
+def homonyms_in(drafter: Drafter, notation: Notation, hinted: list[n.Declaration]) -> Homonyms:
+    drafts, forms, symbols = drafter.drafts, drafter.translator.forms, drafter.symbols
+    numbers = {d.name for d in hinted if d.kind == "input" and not d.is_set}
+    said = {f.ref.name for f in drafts.facts if not f.mention or f.mention.role == "decision"}
+    said = (said - numbers) | {d.name for d in hinted if d.kind == "decision"}
+    in_text = [*(m.symbol for m in notation.mentions), *symbols_in(*notation.memberships)]
+    introduced = {symbols.read(symbol).name for symbol in in_text if not symbol.scripts}
+    refs = [ref for row in drafts.statements for ref in references(row)]
+    found = Homonyms()
+    for (name, arity), used in list(forms.items()):
+        if used["set"] and used["number"] and name in said and not drafter.exact:
+            found.clashes.add((name, arity))
+        elif used["set"] and (used["number"] or name in numbers):
+            found.counts |= set() if name in drafts.definitions else {(name, arity)}
+        elif arity and used["set"] and (plain := forms[name, 0]["set"]):
+            own = next((r for r in refs if (r.name, len(r.subs)) == (name, arity)), None)
+            if own and (name in introduced or plain > 1) and not drafter.exact:
+                letters = "".join(getattr(sub, "name", "") for sub in own.subs).replace("'", "")
+                found.apart[name, arity] = f"{name}_{letters or arity}"
+    return found
