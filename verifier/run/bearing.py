@@ -44,8 +44,10 @@ def _is_conflict(finding: Finding) -> bool:
 def hangs_on_notation(finding: Finding, model: Model) -> bool:
     """Whether it rests on a guess about the notation of its row, or of a symbol that it marks."""
     premises = [p for p in premises_behind(finding, model) if p.topic == "notation"]
-    if not premises or not (statement := _statement_of(finding, model)):
-        return False
+    rows = [d for d in model.declarations if finding.constraint or d.kind not in QUANTITIES]
+    statement = _statement_of(finding, model.having(rows)) if premises else None
+    if not statement:
+        return any(finding.constraint in premise.subjects for premise in premises)
     marked = [node for node in walk(statement) if node.span == finding.span] or [statement]
     names = {statement.title, *(name for node in marked for name in free_names(node))}
     return any(not p.subjects or names.intersection(p.subjects) for p in premises)

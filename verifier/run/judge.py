@@ -100,14 +100,18 @@ def _with_one_question(findings: list[Finding], models: Sequence[Model]) -> list
     for model in models:
         doubts = [f for f in findings if f.severity == "warning" and hangs_on_notation(f, model)]
         if doubts:
-            rows = listed(dict.fromkeys(f.constraint or "a row" for f in doubts))
+            places = [
+                f.constraint or (f"line {f.span.line}" if f.span else "a row") for f in doubts
+            ]
+            rows = listed(dict.fromkeys(places))
+            notes = (f"{place}: {f.message}" for place, f in zip(places, doubts, strict=True))
             question = replace(
                 doubts[0],
                 code="notation",
                 severity="note",
                 message=f"is the notation inferred rightly? If so, there is a slip in {rows}",
                 hint="`errata notation` writes it out for you to correct",
-                notes=tuple(dict.fromkeys(f"{f.constraint}: {f.message}" for f in doubts)),
+                notes=tuple(dict.fromkeys(notes)),
             )
             findings = [question, *(f for f in findings if all(f is not d for d in doubts))]
     return findings
