@@ -11,7 +11,7 @@ from verifier.model.rewrite import substituted
 from verifier.model.source import Span
 from verifier.model.values import INFINITY
 from verifier.model.walk import free_names, transform, walk
-from verifier.model.wording import listed
+from verifier.model.wording import did_you_mean, listed
 from verifier.printing.source import SymplexPrinter
 from verifier.readers.paper.conventions import with_start, without_missing_terms
 from verifier.readers.paper.guesses import ON_INDICES, ON_SUBSCRIPTS, Guesses
@@ -203,6 +203,31 @@ class Assembly:
                 message = f"the set {name} is introduced nowhere, and no other row uses it"
                 hint = f"did you mean {self.printer.expr(universe)}?"
                 self.guesses.slip("undefined-name", message, span, hint)
+
+    def _doubt_unexplained_symbols(
+        self, symbols: dict[str, n.Declaration], places: dict[str, n.Ref]
+    ) -> None:
+        """A symbol that one row alone uses, in a text that lists nearly all the others."""
+        indexed = {name for name, d in symbols.items() if d.binders and not d.is_set}
+        entries = {f.ref.name for f in self.drafts.facts if f.mention and f.mention.is_entry}
+        bases = {base.partition("_")[0].rstrip("~'") for base in self.explained}
+        strangers = [name for name in indexed - entries if name.partition("_")[0] not in bases]
+        if len(indexed & entries) < 3 or len(strangers) > 1:
+            return
+        for name in strangers:
+            rows = [s for s in self._statements() if name in free_names(s)]
+            is_defined = any(
+                getattr(getattr(row.body, "left", None), "name", "") == name for row in rows
+            )
+            if (
+                len(rows) == 1
+                and not is_defined
+                and not self.facts[name]
+                and name not in self.drafts.definitions
+            ):
+                message = f"{name} is introduced nowhere, and no other row uses it"
+                hint = did_you_mean(name, indexed & entries)
+                self.guesses.slip("undefined-name", message, places[name].span, hint)
 
     def _declaring(self, name: str) -> Fact | None:
         """The fact that gives the index sets of a symbol, if its facts agree on them."""
@@ -441,8 +466,13 @@ class Assembly:
             message = f"the index sets of {listed(inferred)} are taken from their uses"
             self.guesses.guess(message, first(inferred), inferred, codes=ON_SUBSCRIPTS)
             self.guesses.doubt_notation(message, inferred, ("index-out-of-range", "no-value"))
+        if unusual := [name for name in own if not self.indices.has_usual_sets(name)]:
+            text = "the few uses of a symbol are taken to show its index sets"
+            self.guesses.doubt_notation(text, unusual, ("index-set-mismatch",))
         text = "the declaration is put together from the text"
-        self.guesses.guesses.append(Premise(text, (*own, ""), ON_INDICES))
+        self.guesses.doubt_notation(text, [*own], ON_INDICES)
+        self.guesses.guesses.append(Premise(text, ("",), ON_INDICES))
+        self._doubt_unexplained_symbols(own, places)
         kinds: dict[str, list[str]] = defaultdict(list)
         for name, declaration in own.items():
             match [c for c in declaration.conditions if c.assumed and c.op != "subset"]:

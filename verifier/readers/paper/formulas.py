@@ -145,11 +145,11 @@ class Parser:
             self.after_relation = False
             if text in _SEPARATORS or (text == "..." and self.peek(1) == ","):
                 self.at += 1
+                self.run_together()
             elif text in _MARKERS and not nested and not self.opens_operand():
                 self.at += 1
                 found.append(Marker(_MARKERS[text], span=sign.span))
-                if text == "forall":
-                    self.run_together()
+                self.run_together()
             elif sign.text in _PARITIES and found and (index := _last_index(found)):
                 self.at += 1
                 rest = n.Binary("mod", index, n.Num(2), span=sign.span)
@@ -180,6 +180,10 @@ class Parser:
         if self.accept("implies"):
             with self.inside():
                 return self.placed(n.Logic("implies", (left, self.formula())), start)
+        if self.accept("iff"):
+            sides = left, self.connected("or")
+            both = (self.placed(n.Logic("implies", pair), start) for pair in (sides, sides[::-1]))
+            return self.placed(n.Logic("and", tuple(both)), start)
         return left
 
     def connected(self, op: str) -> n.Expr:
@@ -352,6 +356,8 @@ class Parser:
         is_fenced = self.signs[self.at - 1].text == ")"
         if self.peek() in ("_", "^") and isinstance(base, Symbol) and not is_fenced:
             return self.scripted(base, start)
+        if base == n.ONE and self.accept("_"):  # an indicator
+            return self.placed(n.Binary("*", base, self.group()), start)
         if self.accept("^"):
             return self.placed(n.Binary("^", base, self.group()), start)
         return base
@@ -522,10 +528,11 @@ class Parser:
         if not clauses:
             raise NotRead("this sum names no index", self.since(start), "write its range below it")
         if upper:
-            match clauses[0]:
-                case n.Compare("=", index, lowest):
+            at = next((at for at, c in enumerate(clauses) if getattr(c, "op", "") == "="), 0)
+            match clauses[at]:
+                case n.Compare("=", index, lowest) as first:
                     members = n.Range(lowest, upper, span=self.since(start))
-                    clauses[0] = replace(clauses[0], op="in", right=members)
+                    clauses[at] = replace(first, op="in", right=members)
                 case Symbol() as index:
                     clauses[0] = n.Compare("in", index, n.Range(n.ONE, upper), span=index.span)
                 case n.Compare("!=", index, _):
@@ -542,11 +549,16 @@ class Parser:
 
     def run_together(self) -> None:
         """Where indices are bound, `ij` is `i, j`, and `ij in A` is `(i, j) in A`."""
-        if self.peek() == "<run>" and self.peek(1) in ("}", "in", ""):
+        is_run = self.peek() == "<run>" and self.signs[self.at].text.islower()
+        if is_run and self.peek(1) in ("}", "in", "") and not self.names_values(2):
             span, is_tuple = self.signs[self.at].span, self.peek(1) == "in"
             if (count := self.spread_letters()) and is_tuple:
                 self.signs.insert(self.at + count, Sign("operator", ")", span))
                 self.signs.insert(self.at, Sign("operator", "(", span))
+
+    def names_values(self, ahead: int) -> bool:
+        sign = self.sign(ahead)
+        return sign is not None and sign.text.startswith("set ")
 
     def spread_letters(self) -> int:
         """Put commas between the letters that come next. Gives the number of signs they make."""
@@ -614,9 +626,17 @@ class Parser:
                     whole = Sign("name", text, joined(sign.span, digits.span), sign.gap)
                     self.signs[self.at : self.at + 2] = [whole]
                     return self.symbol()
-            if self.in_script and self.vocabulary.is_label(sign.text):
+            is_label = self.in_script and self.vocabulary.is_label(sign.text)
+            if sign.text in self.vocabulary.long_indices or (
+                is_label and self.peek(1) in ("(", "_")
+            ):
+                self.split([sign.text])
+            elif is_label:
                 return self.label()
-            self.split(list(sign.text) if self.in_script else self.vocabulary.factors(sign.text))
+            else:
+                self.split(
+                    list(sign.text) if self.in_script else self.vocabulary.factors(sign.text)
+                )
             sign = self.signs[self.at]
         self.at += 1
         if sign.upright and sign.text in n.FUNCTIONS and self.peek() == "(":

@@ -90,13 +90,15 @@ class Document:
             self._rows.clear()
 
     def why_left_out(self, line: Line | None) -> str:
+        if line and line.explains:
+            return "it explains a symbol"
         if line is None or not (line.has_relation or line.sense):
             return "it is neither an objective nor a relation"
         return line.why_left_out or "no formulation leads up to it"
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = []
-        lead, headings = "", list[Paragraph]()
+        lead, headings, letters = "", list[Paragraph](), set[str]()
         for position, paragraph in enumerate(self.paragraphs):
             if paragraph.level is not None:
                 headings.append(paragraph)
@@ -119,13 +121,15 @@ class Document:
                     lines = lines_of([(formula, self.signs[formula]) for formula in formulas])
                 else:
                     lead += " " + words
+                    letters = {sign.text for formula in formulas for sign in self.signs[formula]}
                     continue
                 if lines:
                     goes_on = blocks and not lead.strip() and blocks[-1].lines[-1].follows_for_all
                     for line in lines:
+                        line.letters_before = letters
                         line.follows_for_all = bool(goes_on or _FOR_ALL.search(lead[-300:]))
                     blocks.append(Block(position, lines, not display, lead, headings))
-                    lead, headings = "", []
+                    lead, headings, letters = "", [], set()
         return _with_bare_senses_joined(blocks)
 
     def formulations(self) -> list[Formulation]:
@@ -134,7 +138,7 @@ class Document:
         current: Formulation | None = None
         outline = _Outline()
         for previous, block in zip([None, *self.blocks], self.blocks, strict=False):
-            lines = block.lines
+            lines = [line for line in block.lines if not line.explains]
             starts = [at for at, line in enumerate(lines) if line.sense] + [len(lines)]
             if outline.leaves_formulation(block.headings):
                 current = None
@@ -184,6 +188,7 @@ class Document:
         symbols = self.indexed(formulation.lines)
         earlier = [b for b in strays if 0 <= formulation.first - b.paragraph < _FARTHEST_STRAY]
         lines = [line for block in earlier for line in block.lines if line.has_relation]
+        lines = [line for line in lines if not line.explains]
         if symbols & self.indexed(lines) and not set(lines) & set(formulation.lines):
             formulation.lines += lines
             formulation.adopted = lines

@@ -107,7 +107,10 @@ class IndexSets:
         for letter in sorted(self.letters):
             home = self.drafts.homes.get(letter)
             candidates = [members for members, _ in votes[letter].most_common()]
-            if home and (not candidates or any(self.sets.within(c, home) for c in candidates)):
+            backing = sum(
+                count for c, count in votes[letter].items() if home and self.sets.within(c, home)
+            )
+            if home and 4 * backing >= votes[letter].total():
                 candidates.insert(0, self.sets.hull(home))
             if candidates:
                 widest = (c for c in candidates if self.sets.within(candidates[0], c))
@@ -170,7 +173,8 @@ class IndexSets:
 
     def new_set(self, letter: str) -> n.Expr:
         name = letter.upper().rstrip("'")
-        if Position(name, 0) in self.uses:  # the name of a table of sets
+        holds_pairs = any(pair.over == n.Ref(name) for pair in self.pairs)
+        if holds_pairs or Position(name, 0) in self.uses:  # or it is a table of sets
             name += "_all"
         if name not in self.sets.names:
             while name in self.taken:
@@ -242,6 +246,11 @@ class IndexSets:
     def origins(self, position: Position) -> Counter[n.Expr]:
         return Counter(filter(None, map(self.origin, self.uses.get(position, ()))))
 
+    def has_usual_sets(self, name: str) -> bool:
+        """Whether several uses agree on the plain set of each subscript of a symbol."""
+        usual = (self.origins(p).most_common(1) for p in self.uses if p.name == name)
+        return all(top and top[0][1] > 1 and not self.is_dependent(top[0][0]) for top in usual)
+
     def are_distinct(self, one: n.Expr, other: n.Expr) -> bool:
         """Whether two sets hold different things: each has its own letters, and some symbol has
         one subscript from each.
@@ -292,6 +301,9 @@ class IndexSets:
 
     def put_within(self, part: n.Expr, whole: n.Expr | None) -> None:
         if not isinstance(part, n.Ref) or not whole or not self.sets.is_abstract(part):
+            return
+        sizes = {len(b.pattern) for b in self.pairs if getattr(b.over, "name", "") == part.name}
+        if sizes and len(factors(self.sets.lineage(whole)[-1])) not in sizes:
             return
         if not self.is_dependent(whole) and not self.sets.depends_on(whole, part.name):
             self.sets.universes[part.name] = whole

@@ -7,11 +7,13 @@ from verifier.analysis.findings import static_findings
 from verifier.model.findings import Finding
 from verifier.model.ledger import Display, Status
 from verifier.model.model import Model
-from verifier.model.nodes import QUANTITIES, Fault
+from verifier.model.nodes import QUANTITIES, Fault, Node, Ref
 from verifier.model.premises import Premise
 from verifier.model.source import Span
+from verifier.model.walk import walk
 from verifier.readers.paper.document import Formula
 from verifier.readers.paper.formulations import Document, Formulation
+from verifier.readers.paper.guesses import ON_INDICES, ON_SUBSCRIPTS
 from verifier.readers.paper.rows import Line
 from verifier.readers.paper.signs import joined
 from verifier.readers.paper.tokens import SPACE, spelt
@@ -109,6 +111,30 @@ def _unreadable(model: Model, codes: tuple[str, ...]) -> list[Finding]:
         and finding.code in ("unsupported", *codes)
         and (finding.constraint or "objective") in rows
     ]
+
+
+def misfits(model: Model) -> Iterator[Premise]:
+    """Where a row and the inferred notation do not fit together at all, the notation is in doubt.
+
+    That a symbol has another number of subscripts than elsewhere is plain in print, and no misfit.
+    """
+    text = "the kinds of the symbols and of the members of sets are inferred"
+    refs = {node.span for d in model.declarations for node in walk(d) if _miscounted(node, model)}
+    for finding in static_findings(model):
+        if finding.severity == "error" and finding.span not in refs:
+            title = finding.constraint or "objective"
+            if finding.code == "type":
+                yield Premise(
+                    text, (title,), ("type", *ON_INDICES, *ON_SUBSCRIPTS), topic="notation"
+                )
+            elif finding.code == "arity":
+                yield Premise(text, (title,), ("arity",), topic="notation")
+
+
+def _miscounted(node: Node, model: Model) -> bool:
+    if not isinstance(node, Ref) or not (symbol := model.quantities.get(node.name)):
+        return False
+    return len(node.subs) != sum(len(binder.pattern) for binder in symbol.binders)
 
 
 def without_unread_rows(model: Model) -> Model:

@@ -30,6 +30,7 @@ _MODEL = re.compile(r"(?i)objective|constraint|model")
 _TABLE_HEAD = re.compile(r"(?i)\W*(notation|symbol|name)s?\b[^.]*\b(descri|meaning|defini)[^.]*")
 _INTEGER = re.compile(r"(?i)\binteger\b(?!\s+(linear|program|optim))")
 _NONNEGATIVE = re.compile(r"(?i)\bnon-?\s?negative\b")
+_PAIRS = re.compile(r"(?i)\b(set of|all|the) (\w+ )?(arcs|edges|pairs)\W*$")
 _SENTENCE_END = re.compile(r"[.;](?:\s|$)")
 
 
@@ -61,6 +62,12 @@ class Notation:
     memberships: list[n.Compare] = field(default_factory=list)
     graphs: list[tuple[Symbol, Symbol]] = field(default_factory=list)
     bases: set[str] = field(default_factory=set)
+
+    @property
+    def pair_sets(self) -> list[Symbol]:
+        """Those that the text calls sets of arcs, edges or pairs."""
+        said = (m.symbol for m in self.mentions if _PAIRS.search(m.words) and not m.symbol.scripts)
+        return [*(arcs for _, arcs in self.graphs), *said]
 
     def extend(self, other: "Notation") -> None:
         self.mentions += other.mentions

@@ -28,7 +28,7 @@ from verifier.readers.paper.document import paragraphs_of
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import Guesses
 from verifier.readers.paper.homonyms import Homonyms, homonyms_in
-from verifier.readers.paper.ledger import Ledger
+from verifier.readers.paper.ledger import Ledger, misfits
 from verifier.readers.paper.macros import Expander
 from verifier.readers.paper.markup import markdown_cells, markdown_tokens, rest_tokens
 from verifier.readers.paper.notation import Glossary, Notation
@@ -235,6 +235,7 @@ def _model(
     general = replace(model, language=LATEX.allowing(["general_constraints"]))
     needs_it = not hints.as_printed and general_statements(general)
     model = _with_hints(general if needs_it else model, hints)
+    model = model if hints.as_printed else model.resting_on(*misfits(model))
     displays = ledger.of(formulation, model, drafter.drafts.titles)
     return Inferred(
         glossary.formulations.index(formulation) + 1,
@@ -262,6 +263,8 @@ def _drafted(
     guesses = Guesses()
     translator = Translator(symbols, clauses, guesses, as_printed)
     translator.counts, translator.clashes = homonyms.counts, homonyms.clashes
+    if not as_printed:
+        translator.pair_sets.update(dict.fromkeys(notation.pair_sets, 0))
     symbols.apart = homonyms.apart
     drafter = Drafter(symbols, translator, guesses)
     drafter.rows(lines)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise, takewhile
+from itertools import dropwhile, pairwise, takewhile
 from typing import Literal
 
 from verifier.model import nodes as n
@@ -12,7 +12,7 @@ from verifier.model.source import Span
 from verifier.model.walk import walk
 from verifier.readers.paper.document import Formula
 from verifier.readers.paper.formulas import RELATIONS, Parser
-from verifier.readers.paper.signs import SENSE, Sign, joined
+from verifier.readers.paper.signs import KEYWORDS, SENSE, Sign, joined, without_scripts
 from verifier.readers.paper.syntax import Chain, Marker, NotRead, Over, Prose, Symbol, index_name
 from verifier.readers.paper.vocabulary import Vocabulary
 
@@ -39,10 +39,12 @@ class Line:
     labels: list[str] = field(default_factory=list)
     follows_subject_to: bool = False
     follows_for_all: bool = False  # the sentence before it has its quantifier
+    letters_before: set[str] = field(default_factory=set)  # those that the prose before it has
     is_one_of_parts: bool = False  # of an objective that only the prose puts together
     rest: list[Formula] = field(default_factory=list)  # the further lines of print
     comments: list[str] = field(default_factory=list)  # the words that only explain it
     why_left_out: str = ""
+    explains: bool = False  # a symbol in words, so it belongs to the notation
 
     def take(self, more: "Line") -> None:
         """Join a line that goes on from this one."""
@@ -133,6 +135,7 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
         for position, part in enumerate(_at_subject_to(whole)):
             subject_to |= position > 0
             signs, number = _trimmed(part)
+            explains = _explains_a_symbol(part)
             if not signs:
                 continue
             line = Line(signs, formula, number or formula.number, labels, subject_to)
@@ -141,14 +144,32 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
                 s.text for s in part if s not in signs and (s.upright or s.kind == "word")
             ]:
                 line.comments += [] if line.sense else [" ".join(heading)]
-            labels = []
-            if lines and continues(lines[-1], line):
+            line.explains, labels = explains, []
+            if lines and not (explains or lines[-1].explains) and continues(lines[-1], line):
                 if signs[0].text == lines[-1].signs[-1].text == "+":
                     del signs[0]
                 lines[-1].take(line)
             else:
                 lines.append(line)
     return lines
+
+
+def _explains_a_symbol(signs: list[Sign]) -> bool:
+    """`c_j = cost of j`, `c_j: cost of j`, a definition by cases that are told in words, or of a set."""
+    plain = list(dropwhile(lambda s: s.text in ("where", "let", ":"), without_scripts(signs)))
+    at = next((at for at, sign in enumerate(plain) if sign.text in ("=", ":", ":=")), None)
+    if not at or any(s.kind not in ("run", "name") and s.text not in ",()" for s in plain[:at]):
+        return False
+    told = plain[at + 1 :]
+    if told and told[0].text == "\\cases":
+        return sum(s.kind == "word" and s.text not in KEYWORDS for s in told) > 1
+    if told and told[0].kind == "number" and told[1:] and told[1].text in ("if", "when"):
+        told = [sign for sign in told[2:] if sign.kind == "word" and sign.text not in KEYWORDS]
+    if told and (
+        told[0].kind == "remark" or (told[0].text == "\\{" and plain[0].text[0].isupper())
+    ):
+        return True
+    return len(told) > 1 and all(s.kind == "word" and not SENSE.fullmatch(s.text) for s in told[:2])
 
 
 def _at_subject_to(signs: list[Sign]) -> list[list[Sign]]:

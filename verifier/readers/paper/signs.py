@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,6 +32,7 @@ _SIGNS = _table({
     "union": r"\cup ∪", "inter": r"\cap ∩", "diff": r"\setminus \backslash \smallsetminus ∖",
     "symdiff": r"\triangle", "and": r"\wedge \land ∧", "or": r"\vee \lor ∨", "not": r"\neg \lnot",
     "implies": r"\Rightarrow \implies \Longrightarrow ⇒", "forall": r"\forall ∀",
+    "iff": r"\iff \Leftrightarrow \Longleftrightarrow ⇔",
     "exists": r"\exists ∃", "sum": r"\sum ∑", "prod": r"\prod", "setunion": r"\bigcup",
     "...": r"\dots \ldots \cdots \hdots \dotsc \dotsb …", "infinity": r"\infty ∞",
     "empty": r"\emptyset \varnothing ∅", "\\{": r"\lbrace", "\\}": r"\rbrace", "[": r"\lbrack",
@@ -116,7 +118,48 @@ def signs_of(tokens: list[Token]) -> list[Sign]:
             sign.text in _KEYWORDS_AMONG_LETTERS or SENSE.fullmatch(sign.text)
         ):
             sign.kind, sign.text = "word", sign.text.lower()
-    return _tidied(lexer.signs)
+    return _with_groups_as_printed(_tidied(lexer.signs))
+
+
+def _with_groups_as_printed(signs: list[Sign]) -> list[Sign]:
+    """Plain braces print nothing, so a group cannot hold a relation or half a pair of brackets.
+
+    After `in`, braces around a list are those of a set that have lost their backslashes.
+    """
+    opened: list[int] = []
+    gone: set[int] = set()
+    is_argument: dict[int, bool] = {}  # for each brace
+    for at, sign in enumerate(signs):
+        if sign.text == "{":
+            before = signs[at - 1].text if at else ""
+            is_second = before == "}" and is_argument.get(at - 1, False)
+            is_argument[at] = is_second or before in ("_", "^", "\\frac", "\\sqrt", "\\cases")
+            opened.append(at)
+        elif sign.text == "}" and opened:
+            start = opened.pop()
+            before = signs[start - 1].text if start else ""
+            is_argument[at] = before == "\\frac"
+            inside = [s.text for s in without_scripts(signs[start + 1 : at])]
+            if is_argument[start] or any(is_argument[outer] for outer in opened):
+                continue
+            if (
+                before in ("in", "diff", "union")
+                and ({",", "..."} & set(inside))
+                and "\\{" not in inside
+            ):
+                signs[start].text, sign.text = "\\{", "\\}"
+            elif {"=", "<=", ">="} & set(inside) or inside.count("(") != inside.count(")"):
+                gone |= {start, at}
+    return [sign for at, sign in enumerate(signs) if at not in gone]
+
+
+def without_scripts(signs: Sequence[Sign]) -> Iterator[Sign]:
+    depth = 0
+    for before, sign in zip((None, *signs), signs, strict=False):
+        if depth or (sign.text == "{" and before and before.text in ("_", "^")):
+            depth += (sign.text == "{") - (sign.text == "}")
+        elif sign.text not in ("_", "^"):
+            yield sign
 
 
 def _tidied(signs: list[Sign]) -> list[Sign]:
@@ -195,13 +238,20 @@ class _Lexer:
             self.emit(Sign("name", _LETTERS[token.text], token.span))
         elif token.text in _SIGNS:
             self.operator(_SIGNS[token.text], token, stream)
-        elif token.text == "\\_" and self.touching and self.signs[-1].kind == "run":
+        elif self.touching and self.signs[-1].kind == "run" and self.joins_words(token, stream):
             self.signs[-1].text += "_"
         elif token.text.startswith("\\"):
             self.command(token, stream)
         elif token.text != "$":
             self.character(token, stream)
         self.depth -= 1
+
+    def joins_words(self, token: Token, stream: Stream) -> bool:
+        """An underscore in a name, also where it lacks its backslash, as in `unit_cost`."""
+        following = [ahead.text for ahead in stream.stack[-3:]]
+        is_word = len(following) == 3 and all(map(str.isalpha, following))
+        is_name = token.text == "_" and len(self.signs[-1].text) > 2 and is_word
+        return is_name or token.text == "\\_"
 
     def character(self, token: Token, stream: Stream) -> None:
         text, last = token.text, self.signs[-1] if self.signs and self.touching else None

@@ -19,6 +19,8 @@ from verifier.readers.paper.symbols import Symbols, heads, symbols_in
 from verifier.readers.paper.syntax import Chain, NotRead, Over, Symbol, index_name
 from verifier.readers.paper.translation import Translator, conjuncts, ordered
 
+_FEW = 2  # so many rows may lack their quantifier by a slip
+
 
 @dataclass(eq=False)
 class Fact:
@@ -75,11 +77,10 @@ class Drafter:
         self.exact = translator.exact
         self.drafts = Drafts()
         self.taken: Counter[str] = Counter()
-        self.quantifies = False
+        self.unquantified: dict[Line, tuple[str, Span | None]] = {}  # rows, with their complaints
 
     def rows(self, lines: dict[Line, list[Row] | NotRead]) -> None:
         every = [row for rows in lines.values() if isinstance(rows, list) for row in rows]
-        self.quantifies = any(row.clauses and not row.line.sense for row in every)
         for position, (line, rows) in enumerate(lines.items()):
             name = row_name(line, position)
             self.drafts.spans.append(line.span)
@@ -102,6 +103,12 @@ class Drafter:
             for fact in () if line.sense else self.drafts.facts[facts:]:
                 titles += [fact.ref.name, *([fact.row.name] if fact.row else [])]
             self.drafts.titles[line] = titles
+        quantifies = any(row.clauses and not row.line.sense for row in every)
+        if quantifies and len(self.unquantified) <= _FEW:  # else it is the author's habit
+            for message, span in self.unquantified.values():
+                self.guesses.slip(
+                    "unbound-index", message, span, "other rows have their quantifier"
+                )
 
     def unique(self, name: str) -> str:
         self.taken[name] += 1
@@ -258,11 +265,14 @@ class Drafter:
                 statement, faults=(n.Fault("unbound-index", message, first.span, hint, "warning"),)
             )
         elif not is_domain:
-            if self.quantifies and not row.line.follows_for_all:
+            if not row.line.follows_for_all and not row.line.letters_before.issuperset(free):
                 message = f"no quantifier or sum binds the index {names} in {statement.name}"
-                self.guesses.slip(
-                    "unbound-index", message, first.span, "other rows have their quantifier"
-                )
+                if statement.binders:
+                    self.guesses.slip(
+                        "unbound-index", message, first.span, "its quantifier lacks it"
+                    )
+                else:
+                    self.unquantified[row.line] = message, first.span
             message = f"{statement.name} is taken to hold for all {names}"
             self.guesses.guess(message, first.span, [statement.name], "write its quantifier")
         text = f"the row holds for all {names}"

@@ -16,6 +16,7 @@ from verifier.model.walk import conjunction, free_names, map_children, walk
 from verifier.readers.paper.graphs import spelt_out
 from verifier.readers.paper.guesses import Guesses
 from verifier.readers.paper.rows import is_number_set
+from verifier.readers.paper.signs import SCRIPT_FONT
 from verifier.readers.paper.symbols import Symbols, symbols_in
 from verifier.readers.paper.syntax import (
     Cases,
@@ -81,7 +82,7 @@ class Translator:
         self.definitions: list[tuple[Symbol, n.Expr]] = []
         self.in_objective = False
         self.counts: set[Form] = set()  # the numbers that also stand for the range up to them
-        self.clashes: set[Form] = set()  # the decisions whose letter a set has too
+        self.clashes: dict[Form, Wanted] = {}  # a set and a number, and which is renamed
         self.sets_of_letter: dict[str | None, set[str]] = defaultdict(set)
         self.set_bases: set[str] = set()
         self.pair_sets: Counter[n.Expr] = Counter()
@@ -109,6 +110,18 @@ class Translator:
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for (name, _), used in self.forms.items() if used))
+
+    def holds_pairs(self, members: n.Expr) -> bool:
+        """Whether `i, j in A` means one pair. It does in the arcs A of a graph with nodes i."""
+        if members in self.pair_sets:
+            return True
+        is_usual = isinstance(members, Symbol) and members.base.rstrip(SCRIPT_FONT) in ("A", "E")
+        letters = [
+            letter
+            for letter, sets in self.sets_of_letter.items()
+            if getattr(members, "base", "") in sets
+        ]
+        return is_usual and letters == ["j"] and bool(self.sets_of_letter["i"])
 
     def is_set(self, node: n.Expr) -> bool:
         match node:
@@ -141,7 +154,9 @@ class Translator:
             case n.Compare():
                 return self.comparison(node, scope)
             case n.Call("card", (inner,)):
-                if self.is_set(inner) or (isinstance(inner, Symbol) and inner.base[0].isupper()):
+                is_word = isinstance(inner, n.Sym) or len(index_name(inner) or "") > 3
+                is_capital = isinstance(inner, Symbol) and inner.base[0].isupper()
+                if self.is_set(inner) or is_word or is_capital:
                     return replace(node, args=(self.expr(inner, scope, "set"),))
                 return n.Call("abs", (self.expr(inner, scope),), span=node.span)
             case n.Call("acyclic" | "card", (inner,)):
@@ -150,6 +165,9 @@ class Translator:
                 wanted == "number" and not self.exact
             ):
                 return self.expr(inner, scope)  # braces that only group
+            case n.Binary("*", n.Num(1), (n.Compare() | n.SetLiteral((n.Compare(),))) as test):
+                holds = test.items[0] if isinstance(test, n.SetLiteral) else test
+                return n.If(self.expr(holds, scope), n.ONE, n.ZERO, span=node.span)
             case n.Binary("cross") if not self.is_set(node):
                 node = replace(node, op="*")
             case n.Binary(op) if op in n.SET_OPERATORS:
@@ -229,8 +247,8 @@ class Translator:
             hint = "write it as a sum over an index"
             raise NotRead("products of vectors and matrices are not read", symbol.span, hint)
         reading = self.symbols.read(symbol)
-        if wanted == "set" and (reading.name, len(reading.subs)) in self.clashes:
-            reading = replace(reading, name=f"{reading.name}_set")
+        if self.clashes.get((reading.name, len(reading.subs))) == wanted:
+            reading = replace(reading, name=f"{reading.name}_{wanted}")
         subs = tuple(self.expr(sub, scope, "member") for sub in reading.subs)
         found: n.Expr = n.Ref(reading.name, subs, span=symbol.span)
         form = reading.name, len(subs)
@@ -436,6 +454,11 @@ class _Clauses:
             ):  # `d in {D | a_d = 1}`
                 self.take(replace(clause, right=whole))
                 self.conditions += tests
+            case n.Compare("in", Symbol() as index, Over("setof", tests, member)) if (
+                member == index and not self.in_row
+            ):  # `j in {j : (i, j) in A}`
+                for part in (index, Marker("such"), *tests):
+                    self.take(part)
             case n.Compare("in", n.SetLiteral((_, _) as ends) as edge, _) if all(
                 map(index_name, ends)
             ):
@@ -491,7 +514,7 @@ class _Clauses:
             self.conditions.append(clause)
             return
         listed, self.listed = self.listed, []
-        if len(listed) == 1 and clause.right in translator.pair_sets:
+        if len(listed) == 1 and translator.holds_pairs(clause.right):
             self.bind([*listed, index], clause.right, clause)
             return
         for other in listed:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import dropwhile, zip_longest
 
-from verifier.readers.paper.signs import Sign, words
+from verifier.readers.paper.signs import Sign, without_scripts, words
 
 # In a subscript or superscript these tell symbols apart, and are not indices.
 LABELS = words(
@@ -28,6 +28,7 @@ class Vocabulary:
     numbered: set[str] = field(default_factory=set)
     words_above: set[str] = field(default_factory=set)
     indices: set[str] = field(default_factory=lambda: set(USUAL_INDICES))  # bound somewhere
+    long_indices: set[str] = field(default_factory=set)  # such as the `ps` of `x_{ps,t}`
     has_lone_delta: bool = False  # if not, `Delta t` is one name
 
     def learn(self, formulas: Sequence[Sequence[Sign]], heads: Iterable[Sequence[Sign]]) -> None:
@@ -46,11 +47,21 @@ class Vocabulary:
                     self.in_scripts.add(sign.text)
                 elif sign.kind == "run" and len(sign.text) == 2 and before and before.text == "{":
                     self.in_scripts.update(sign.text)
+        self.long_indices = {run for signs in formulas for run in self._long_indices(signs)}
+        self.names |= self.long_indices
         for first, *rest in filter(None, heads):
             if first.kind == "run":
                 digits = rest.pop(0).text if rest and rest[0].kind == "number" else ""
                 if not rest or rest[0].text in ("_", "^", "(", ":", "in", ","):
                     self.names.add(first.text + digits)
+
+    def _long_indices(self, signs: Sequence[Sign]) -> Iterator[str]:
+        """Bound runs that commas set apart in a subscript, and that are no pair of indices."""
+        for below, _ in _scripts(signs):
+            for run in below if below[1:] else ():
+                if len(run) > 1 and run in self.indices and run.islower():
+                    if set(run) - self.indices or set(run).intersection(below):
+                        yield run
 
     def factors(self, run: str) -> list[str]:
         if run in self.names or len(run) == 1:
@@ -129,15 +140,6 @@ def _given_a_domain(signs: Sequence[Sign]) -> Iterator[str]:
             if has_scripts and (is_set or (sign.text, values) == (">=", "0")):
                 yield from runs
             return
-
-
-def without_scripts(signs: Sequence[Sign]) -> Iterator[Sign]:
-    depth = 0
-    for before, sign in zip((None, *signs), signs, strict=False):
-        if depth or (sign.text == "{" and before and before.text in ("_", "^")):
-            depth += (sign.text == "{") - (sign.text == "}")
-        elif sign.text not in ("_", "^"):
-            yield sign
 
 
 def _scripts(signs: Sequence[Sign]) -> Iterator[tuple[list[str], list[str]]]:
