@@ -9,6 +9,13 @@ FILES = {
     "tools.py": "import sys\n\n\ndef main():\n    print(sys.argv)\n",
     "orm.py": "from db import Model\n\n\ndef make(n):\n    return Model(n).add(eval(n))\n",
     "__init__.py": "",
+    "newer.py": "def first[T](items: list[T]) -> T:\n    return t'{items[0]}' !\n",
+    "licence.py": "import gurobipy as gp\nimport cvxpy\ngp.readParams(open('a')).x.y = gp.Var\n",
+    "test_plan.py": (
+        "import mip\nfrom errata.testing import assert_claims_hold\n"
+        "def build():\n    m = mip.Model()\n    m.objective = m.add_var()\n"
+        "assert_claims_hold(build)\n"
+    ),
     "notes.ipynb": '{"cells": [{"cell_type": "code", "source": ["print(1)"]}]}',
     "go.mod": "module example\n",
     "cargo.mod": "var x >= 0; minimize cost: x;\n",

@@ -5,10 +5,13 @@ from dataclasses import replace
 from verifier.matching.axes import shared
 from verifier.matching.borrowing import fits, written_out
 from verifier.matching.extents import extent_of
+from verifier.matching.identity import are_code
 from verifier.model.kinds import Kinds
 from verifier.model.model import Model
-from verifier.model.nodes import Condition, Declaration, Ref
+from verifier.model.nodes import ZERO, Condition, Declaration, Num, Ref
 from verifier.model.rewrite import substituted
+from verifier.model.spelling import print_expr
+from verifier.model.values import Number
 from verifier.model.walk import free_names, scoped
 
 _STRUCTURAL = ("in", "subset", "symbolic", "dimen")  # without these, the model may have no value
@@ -73,6 +76,50 @@ def _conditions(
         or (condition.op in _STRUCTURAL and not (confined and condition.op in ("in", "subset")))
     ]
     return tuple(dict.fromkeys((*kept, *lent)))
+
+
+def without_contested_signs(model: Model, reference: Model) -> tuple[Model, Model]:
+    """Where one of two Python models reckons with negative numbers, the other must meet them."""
+    if not are_code(model, reference):
+        return model, reference
+    models, sign = [model, reference], Condition(">=", ZERO)
+    for name in [d.name for d in shared(model, reference, "input")]:
+        for at, (own, other) in enumerate(((model, reference), (reference, model))):
+            old = models[at].quantities[name]
+            if not set(other.quantities[name].conditions) - {Condition("integer")}:
+                kept = tuple(
+                    c for c in own.quantities[name].conditions if c != sign or not c.assumed
+                )
+                models[at] = models[at].replacing(old, replace(old, conditions=kept))
+    return models[0], models[1]
+
+
+def narrower(model: Model, other: Model) -> list[str]:
+    """What the model requires of the data of both, and the other model does not."""
+    found, common = [], {d.name for d in shared(model, other, "input")}
+    for ours in (d for d in model.inputs if d.name in common):
+        theirs = other.quantities[ours.name]
+        if any(c.op in ("in", "binary") for c in theirs.conditions):
+            continue
+        limits = list(map(_limit, theirs.conditions))
+        for own in (c for c in ours.conditions if not c.assumed):
+            limit = _limit(own)
+            if limit and not any(x and x[0] == limit[0] and x[1:] >= limit[1:] for x in limits):
+                found.append(f"{ours.name} {own.op} {print_expr(own.operand or ZERO, model)}")
+    for check in model.of_kind("check"):
+        names = model.reach(check)
+        if names and names <= common and not check.assumed:
+            if not any(other.reach(each) >= names for each in other.of_kind("check")):
+                found.append(print_expr(check.formula, model))
+    return found
+
+
+def _limit(condition: Condition) -> tuple[int, Number, bool] | None:
+    """The side of a numeric bound, and how tight it is."""
+    if condition.op not in ("<", "<=", ">", ">=") or not isinstance(condition.operand, Num):
+        return None
+    side = 1 if ">" in condition.op else -1
+    return side, side * condition.operand.value, "=" not in condition.op
 
 
 def without_unread_entries(reference: Model, model: Model) -> Model:

@@ -4,20 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from verifier.analysis.findings import is_well_formed
-from verifier.matching.assumptions import giving_way, without_unread_entries
+from verifier.matching.assumptions import (
+    giving_way,
+    narrower,
+    without_contested_signs,
+    without_unread_entries,
+)
 from verifier.matching.axes import Component, Subscript
+from verifier.matching.constants import unpinned, with_constants
+from verifier.matching.identity import by_origin, is_at_hand, is_written, with_names
+from verifier.matching.leftovers import constants_note, form, in_doubt, unpaired
 from verifier.matching.reindexing import reindexed
 from verifier.matching.shifts import Shifts
 from verifier.matching.sizes import Sizes
-from verifier.matching.spellings import spelt_alike
-from verifier.model.domains import dimension, key_length
+from verifier.matching.spellings import mentioned_in, renamed_decisions, spelt_alike
 from verifier.model.findings import Finding, InputError, finding_of, refusal
 from verifier.model.model import Model
-from verifier.model.nodes import QUANTITIES, Declaration, Fault, Ref
+from verifier.model.nodes import QUANTITIES, Fault
 from verifier.model.resolve import words_of
 from verifier.model.rewrite import renamed
 from verifier.model.source import Source
 from verifier.model.wording import did_you_mean, listed
+from verifier.readers.python.provenance import provenance_of
 
 
 def paired(
@@ -37,22 +45,66 @@ def paired(
                 raise refusal(
                     "option", f"{owner.name} has no {name} to map", None, did_you_mean(name, known)
                 )
-    if names:
-        reference = renamed(reference, {theirs: ours for ours, theirs in names.items()})
-    if _has_assumptions(model) or _has_assumptions(reference):
-        reference = _respelt(reference, spelt_alike(model, reference, assume))
+    stated = {theirs: ours for ours, theirs in (names or {}).items()}
+    spelt = [d.name for d in reference.inputs]
+    model, reference = _named_alike(model, reference, stated, assume)
+    spelling = dict(zip((d.name for d in reference.inputs), spelt, strict=True))
     _refuse_misfits(model, reference)
-    model, reference = _matched(model, reference)
+    model, reference = _settled(model, reference, spelling, mentioned_in(assume))
+    for one, other in ((model, reference), (reference, model)):
+        if is_well_formed(one) and is_well_formed(other) and (more := narrower(one, other)):
+            text = f"only {one.name} requires {listed(more)}, so other data is not compared"
+            reference = _noting(reference, [text])
     for text in assume:
         model = assuming(model, text, reference)
     return model, reference
+
+
+def _named_alike(
+    model: Model, reference: Model, stated: dict[str, str], assume: Sequence[str]
+) -> tuple[Model, Model]:
+    """Afterwards two inputs have one name exactly if they are one input."""
+    if words := {old: new for old, new in stated.items() if old not in reference.quantities}:
+        reference = renamed(reference, words)
+    stated = {old: new for old, new in stated.items() if old not in words}
+    same, apart = by_origin(model, reference, stated)
+    moved = {old: new for old, new in same.items() if old != new}
+    reference = with_names(reference, stated | moved, apart)
+    if moved:
+        pairs = listed(f"{theirs} is {ours}" for theirs, ours in moved.items())
+        reference = _noting(reference, [f"inputs are matched by where they come from: {pairs}"])
+    if _has_assumptions(model) or _has_assumptions(reference):
+        reference = _respelt(reference, spelt_alike(model, reference, [*assume, *apart]))
+    reference = with_names(reference, renamed_decisions(model, reference))
+    varying = {*stated.values(), *mentioned_in(assume)}
+    return unpinned(model, varying), unpinned(reference, varying)
+
+
+def _settled(
+    model: Model, reference: Model, spelling: dict[str, str], explained: set[str]
+) -> tuple[Model, Model]:
+    """Inputs that are left over are sizes, constants, free, or a reason not to compare."""
+    matched, other, tied = _matched(model, reference)
+    own, foreign = ({d.name for d in each.inputs} for each in (model, reference))
+    ours = own - foreign - tied - explained
+    theirs = foreign - own - tied - explained
+    if doubts := list(in_doubt(model, ours, reference, theirs)):
+        return matched.resting_on(unpaired(model, reference, doubts, spelling)), other
+    ours = {name for name in ours if is_written(name, model)}
+    theirs = {name for name in theirs if is_written(name, reference)}
+    if not ours and not theirs:
+        return matched, other
+    notes = tuple(constants_note(model, ours, reference, theirs, spelling))
+    model, reference, _ = _matched(*with_constants(model, reference, ours, theirs))
+    extras = replace(model.extras, remarks=model.extras.remarks + notes)
+    return replace(model, extras=extras), reference
 
 
 def _respelt(reference: Model, names: dict[str, str]) -> Model:
     if not names:
         return reference
     pairs = listed(f"{theirs} is {ours}" for theirs, ours in names.items())
-    return _noting(renamed(reference, names), [f"names are matched by their letters: {pairs}"])
+    return _noting(with_names(reference, names), [f"names are matched by their letters: {pairs}"])
 
 
 def _noting(reference: Model, notes: Sequence[str]) -> Model:
@@ -61,10 +113,10 @@ def _noting(reference: Model, notes: Sequence[str]) -> Model:
     return replace(reference, extras=extras)
 
 
-def _matched(model: Model, reference: Model) -> tuple[Model, Model]:
-    """Ill-formed references are left for the command to refuse."""
+def _matched(model: Model, reference: Model) -> tuple[Model, Model, set[str]]:
+    """Also the sizes and sets that were tied. The command refuses an ill-formed reference."""
     if not _may_differ(model, reference) or not is_well_formed(reference):
-        return model, reference
+        return model, reference, set()
     inferred = any(map(_has_assumptions, (model, reference)))
     sizes = Sizes(model, reference)
     sizes.match()
@@ -84,7 +136,9 @@ def _matched(model: Model, reference: Model) -> tuple[Model, Model]:
                 f"what was assumed of {listed(names)} in {source.name} gives way to the "
                 f"declarations of {other.name}"
             )
-    return model, _noting(without_unread_entries(reference, model), notes)
+    model, reference = without_contested_signs(model, reference)
+    reference = _noting(without_unread_entries(reference, model), notes)
+    return model.resting_on(*sizes.premises), reference, sizes.tied
 
 
 def _may_differ(model: Model, reference: Model) -> bool:
@@ -143,6 +197,8 @@ def assuming(model: Model, formula: str, other: Model | None = None) -> Model:
 
 def unmatched_inputs(model: Model, other: Model) -> Iterator[Finding]:
     """The inputs that only `model` has, and that no check ties to those of the other model."""
+    if any(p.kind == "unpaired" for each in (model, other) for p in each.premises):
+        return
     theirs = {declaration.name for declaration in other.inputs}
     tied = set(theirs)
     for check in model.of_kind("check"):
@@ -150,6 +206,11 @@ def unmatched_inputs(model: Model, other: Model) -> Iterator[Finding]:
             tied |= names
     if alone := [declaration for declaration in model.inputs if declaration.name not in tied]:
         names_text = listed(declaration.name for declaration in alone)
+        if all(is_at_hand(d.name, model, other) for d in alone):
+            origins = listed(f"`{provenance_of(model)[d.name]}` as {d.name}" for d in alone)
+            message = f"only {model.name} reads {origins}"
+            yield Finding("unmatched-input", "warning", message, alone[0].span)
+            return
         if len(alone) == 1:
             message = f"only {model.name} has the input {names_text}, so it varies freely"
             hint = "pair it with --map, or tie it to other inputs with --assume"
@@ -162,16 +223,7 @@ def unmatched_inputs(model: Model, other: Model) -> Iterator[Finding]:
 def _refuse_misfits(model: Model, reference: Model) -> None:
     theirs = {declaration.name: declaration for declaration in reference.inputs}
     for ours in (d for d in model.inputs if d.name in theirs):
-        a, b = _form(ours, model), _form(theirs[ours.name], reference)
+        a, b = form(ours, model), form(theirs[ours.name], reference)
         if a and b and a != b:
             message = f"{ours.name} is {a} here, but {b} in {reference.name}"
             raise refusal("type", message, ours.span, "inputs are matched by name")
-
-
-def _form(declaration: Declaration, model: Model) -> str | None:
-    subscripts, length = (
-        key_length(declaration.binders, model),
-        dimension(Ref(declaration.name), model),
-    )
-    what = f"a set of {length}-tuples" if length else "a single value"
-    return None if None in (subscripts, length) else f"{what} with {subscripts} subscript(s)"

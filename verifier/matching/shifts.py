@@ -6,9 +6,11 @@ is which of the other's, and they come from index sets, never from what would ma
 
 from verifier.matching.axes import Axes, Component, Place, Subscript, shared
 from verifier.matching.extents import Extent, extent_of, surplus
+from verifier.matching.identity import are_code
 from verifier.matching.sizes import Sizes
 from verifier.model.domains import domain_of
 from verifier.model.kinds import Kind
+from verifier.model.model import Model
 from verifier.model.nodes import Expr, Range, Ref, Sym
 from verifier.model.polynomials import Form
 
@@ -20,11 +22,16 @@ class Shifts:
         self.ours, self.theirs, self.sizes = Axes(sizes.model), Axes(sizes.reference), sizes
         self.inputs = self._places("input")
         decisions = self._places("decision")
-        self._by_inputs = self._evident(self.inputs)
+        # Two programs that number their variables alike mean the same entry by one subscript.
+        numbered_alike = _firsts(sizes.model) == _firsts(sizes.reference)
+        exact = self.inputs if are_code(sizes.model, sizes.reference) and numbered_alike else []
+        self._by_inputs = self._evident(self.inputs) | dict.fromkeys(exact, 0)
         self._by_decisions = self._evident(decisions)
         self.shared: dict[Place, int] = {}
         for place in (*self.inputs, *decisions):
-            if isinstance(place, Component):
+            if place in exact:
+                self.shared[place] = 0
+            elif isinstance(place, Component):
                 self.shared[place] = self._of_component(place)
             else:
                 self.shared[place] = self._of_subscript(place, place in decisions)
@@ -156,6 +163,11 @@ class Shifts:
     @property
     def _both(self) -> tuple[Axes, Axes]:
         return self.ours, self.theirs
+
+
+def _firsts(model: Model) -> set[Expr]:
+    sets = (binder.over for d in model.decisions for binder in d.binders)
+    return {over.first for over in sets if isinstance(over, Range)}
 
 
 def _of_equal_lengths(ours: Extent | None, theirs: Extent | None) -> int | None:

@@ -5,21 +5,22 @@ Only the reference is rewritten, so data that both accept is an instance of the 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from verifier.analysis.uses import member_uses
 from verifier.matching.axes import Axes, Place, Subscript, is_input, shared
 from verifier.matching.borrowing import fits, lending, with_names_free, written_out
 from verifier.matching.extents import Extent, extent_of, hull, size_form, surplus
+from verifier.matching.identity import are_code, is_written, may_equate, with_names
 from verifier.model import nodes as n
 from verifier.model.domains import dimension
 from verifier.model.kinds import Kind, Kinds, is_abstract
 from verifier.model.model import Model
 from verifier.model.normal_form import form_of
 from verifier.model.polynomials import Form, Rational
-from verifier.model.rewrite import renamed
+from verifier.model.premises import Premise
 from verifier.model.spelling import print_expr
-from verifier.model.walk import transform
+from verifier.model.walk import free_names, transform
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ class Sizes:
     def __init__(self, model: Model, reference: Model) -> None:
         self.model, self.reference = model, reference
         self.notes: list[str] = []
+        self.premises: list[Premise] = []
+        self.tied: set[str] = set()  # the inputs that were found in the other model
+        self._as_read = model, reference
         self.numbered: dict[str, Extent] = {}  # the model's abstract sets that meet ranges
         self.pinned: dict[str, Rational] = {}  # the model's sizes that are numbers in the reference
 
@@ -51,13 +55,32 @@ class Sizes:
         for name in _made_up_sizes(self.reference):
             if not is_input(name, self.model):
                 for count in self._counts(name, ours=False):
-                    self._equate(count, form_of(n.Ref(name)))
+                    self._measure(count, form_of(n.Ref(name)), "theirs")
         for name in _made_up_sizes(self.model):
             if not is_input(name, self.reference):
                 for count in self._counts(name, ours=True):
-                    self._equate(form_of(n.Ref(name)), count)
+                    self._measure(form_of(n.Ref(name)), count, "ours")
         while pair := next(self._differently_named(), None):
             self._equate(*pair)
+
+    def _may_equate(self, ours: n.Expr, theirs: n.Expr) -> bool:
+        model, reference = self._as_read
+        is_known = free_names(theirs) <= reference.quantities.keys()
+        return not is_known or may_equate(model, ours, reference, theirs)
+
+    def _measure(self, ours: Form, theirs: Form, longer: Literal["ours", "theirs"]) -> None:
+        """A length meets the count of the entries that the other model reads."""
+        if self._may_equate(ours.tree(), theirs.tree()):
+            self._equate(ours, theirs)
+            return
+        self._require(ours.tree(), theirs.tree(), ">=" if longer == "ours" else "<=")
+        length, count = (ours, theirs) if longer == "ours" else (theirs, ours)
+        if not any(is_written(length.name or "", each) for each in self._as_read):
+            size = print_expr(count.tree(), self.model)
+            text = f"{length.name} may be more than {size}"
+            hint = f'if the list is never longer, add --assume "{length.name} == {size}"'
+            remark = n.Fault("assumed", f"we take it that {text}", None, hint, "note")
+            self.premises.append(Premise(text, remark=remark))
 
     def _separate_namesakes(self) -> None:
         """`n = len(d)` counts the depot too, where the other model's `n` may count customers."""
@@ -105,15 +128,18 @@ class Sizes:
         extents = [extent_of(facing.ours, self.model) for facing in facings]
         if extent := _largest(extents):
             first = _first_member(theirs, self.reference, default=extent.first)
-            if first is not None:
+            if first is not None and self._may_equate(extent.range, n.Ref(name)):
                 self._note(name, extent.range)
                 self._define(name, extent.moved(first - extent.first).range)
                 self.reference = _without_labels(self.reference, name)
         for ours in _abstract_sets(self.model):
             if any(f.ours == {n.Ref(ours.name)} and f.inferred for f in facings):
                 is_made_up = theirs.assumed or ours.assumed
-                if is_input(name, self.reference) and (
-                    is_made_up or not is_input(ours.name, self.reference)
+                is_free = is_made_up or not is_input(ours.name, self.reference)
+                if (
+                    is_input(name, self.reference)
+                    and is_free
+                    and self._may_equate(n.Ref(ours.name), n.Ref(name))
                 ):
                     self._note(name, n.Ref(ours.name))
                     self._define(name, n.Ref(ours.name))
@@ -124,11 +150,14 @@ class Sizes:
         first = _first_member(ours, self.model, default=1)
         count = form_of(n.Call("card", (members,)))
         if (extent := _largest(extents)) and first is not None:
+            if not self._may_equate(members, extent.range):
+                return
             self.numbered[ours.name] = Extent(first, count + first - 1)
             self._equate(count, extent.count)
         elif ours.assumed:
             for theirs in _abstract_sets(self.reference):
-                if any(facing.theirs == {n.Ref(theirs.name)} for facing in facings):
+                faces = any(facing.theirs == {n.Ref(theirs.name)} for facing in facings)
+                if faces and self._may_equate(members, n.Ref(theirs.name)):
                     self._note(theirs.name, members)
                     self._require(members, n.Ref(theirs.name))
                     return
@@ -149,6 +178,11 @@ class Sizes:
             a = next(numbered, None) or extent_of(facing.ours, self.model)
             b = extent_of(facing.theirs, self.reference)
             mine, others = (a, b) if ours else (b, a)
+            if not mine:  # the list is read over its length, and over another range too
+                runs = (
+                    extent_of(frozenset({x}), own) for x in (facing.ours if ours else facing.theirs)
+                )
+                mine = next((run for run in runs if run and run.count.name == name), None)
             if mine and others and mine.count == form_of(n.Ref(name)):
                 found.append(others.count)
         comparable = [count for count in found if surplus(count, found[0]) is not None]
@@ -161,7 +195,8 @@ class Sizes:
             theirs = extent_of(facing.theirs, self.reference)
             if ours and theirs and (ours.count.atoms or theirs.count.atoms):
                 if _is_own(ours.count, self.model, self.reference):
-                    if _is_own(theirs.count, self.reference, self.model):
+                    is_own = _is_own(theirs.count, self.reference, self.model)
+                    if is_own and self._may_equate(ours.count.tree(), theirs.count.tree()):
                         yield ours.count, theirs.count
 
     def _equate(self, ours: Form, theirs: Form) -> None:
@@ -180,8 +215,9 @@ class Sizes:
 
     def _define(self, name: str, value: n.Expr) -> None:
         """An input of the reference becomes an expression in the model's inputs."""
+        self._tie(value, n.Ref(name))
         if isinstance(value, n.Ref) and not is_input(value.name, self.reference):
-            self.reference = renamed(self.reference, {name: value.name})
+            self.reference = with_names(self.reference, {name: value.name})
             return
         old = self.reference.quantities[name]
         conditions = tuple(c for c in old.conditions if not c.assumed and c.op != "dimen")
@@ -190,9 +226,15 @@ class Sizes:
         new = reference.quantities[name]
         self.reference = replace(reference.replacing(new, replace(new, body=value)), data=None)
 
-    def _require(self, ours: n.Expr, theirs: n.Expr) -> None:
+    def _tie(self, ours: n.Expr, theirs: n.Expr) -> None:
+        own, foreign = (self.model.reach(ours), self.reference.reach(theirs))
+        if (own and foreign) or not are_code(*self._as_read):
+            self.tied |= own | foreign
+
+    def _require(self, ours: n.Expr, theirs: n.Expr, op: str = "=") -> None:
+        self._tie(ours, theirs)
         theirs = written_out(theirs, self.reference)
-        check = n.Declaration("check", "", (), n.Compare("=", ours, theirs))
+        check = n.Declaration("check", "", (), n.Compare(op, ours, theirs))
         self.reference = lending(self.model, self.reference, ours).adding(check)
 
     def use_abstract_sets(self) -> None:

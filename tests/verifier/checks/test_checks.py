@@ -265,7 +265,7 @@ def test_names_are_mapped_and_assumptions_narrow_the_data():
         re.sub(r"\bcap\b", "limit", LOTS).replace("limit * setup[t]", "(limit + 1) * setup[t]")
     )
     options = Options(max_size=2, engine="smt")
-    assert "unmatched-input" in codes(compare(symplex(LOTS), other, options))
+    assert "cannot-compare" in codes(compare(symplex(LOTS), other, options))
     assert compare(symplex(LOTS), other, options, names={"cap": "limit"}).errors
     assert compare(
         symplex(LOTS), other, options, names={"cap": "limit"}, assume=["cap >= sum[t] demand[t]"]

@@ -9,7 +9,9 @@ from verifier import audit, lint, solve, verify
 from verifier.analysis.findings import static_findings
 from verifier.analysis.probes import probes
 from verifier.kernel.admit import is_instance
+from verifier.model.domains import dimension
 from verifier.model.findings import Evidence, Finding, Witness
+from verifier.model.nodes import Ref
 from verifier.model.source import Source
 from verifier.model.spelling import print_declaration
 from verifier.readers.instances import parse_data
@@ -193,8 +195,8 @@ def test_the_arcs_of_a_graph_are_one_input_of_pairs():
     row = "m.addConstrs(sum(x[a] for a in G.out_edges(v)) <= 1 for v in G.nodes())"
     model = read(in_function("G", "x = {(u, v): m.addVar() for u, v in G.edges()}", row, row))
     assert errors(model) == []
-    assert [d.name for d in model.inputs if d.is_set].count("out_edges") == 1
-    assert model.computed == {"out_edges"}
+    assert [d.name for d in model.inputs if dimension(Ref(d.name), model) == 2] == ["edges"]
+    assert model.computed == set()
 
 
 def test_the_shape_of_an_unknown_factor_is_said():

@@ -193,9 +193,7 @@ def _is_one_item(r: Reading, value: Value) -> bool:
             ):
                 operand = Data(r.sources.origins[part.name], part.subs)
                 if not samples(operand) and part.subs[-1:] != (LENGTH,):
-                    r.assume(
-                        f"`{(part.span or r.span).text}` is taken to be a number, not an array"
-                    )
+                    r.guess(f"`{(part.span or r.span).text}` is taken to be a number, not an array")
     return not isinstance(value, Table | Group | Domain)
 
 
@@ -226,7 +224,7 @@ def _factor(r: Reading, value: Value) -> Array:
             raise Unfollowed("we cannot tell whether this factor is a vector or a matrix")
         rank = 2 if (field or name).lstrip(".")[0].isupper() else 1
         kind = "a matrix" if rank == 2 else "a vector"
-        r.assume(f"`{field.lstrip('.') or name}` is taken to be {kind}, by its first letter")
+        r.guess(f"`{field.lstrip('.') or name}` is taken to be {kind}, by its first letter")
     found = as_array(r, value, rank)
     if len(found.sizes) not in (1, 2):
         raise Unfollowed("`@` is followed for vectors and matrices")

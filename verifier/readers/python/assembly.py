@@ -11,6 +11,7 @@ from verifier.model.walk import N, free_names, map_children, walk
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.draft import Decision, Draft, Row, Setting
+from verifier.readers.python.recipes import Recipe
 from verifier.readers.python.state import RUN_HINT, Reading
 from verifier.readers.python.values import Data
 
@@ -25,7 +26,10 @@ class Assembly:
         self.outer = {name: self.outer_input(name) for name in s.indices(draft.scope)}
 
     def outer_input(self, index: str) -> Expr:
-        found: Data = self.r.data(self.r.symbols.indices.get(index, "index"), computed=True)
+        writer = Recipe(self.r.sources)
+        recipe = writer.frames(self.draft.scope) + writer.index(index)
+        title = self.r.symbols.indices.get(index, "index")
+        found: Data = self.r.data(title, computed=True, recipe=recipe)
         return n.Ref(found.origin.name, span=self.draft.span)
 
     def statements(self, claims: list[Declaration]) -> list[Declaration]:
@@ -66,10 +70,22 @@ class Assembly:
         frames = s.beyond(row.frames, self.draft.scope)
         if kind == "check":
             return Declaration(kind, "", (), s.every(frames, row.formula), span=row.span)
+        self.require_unchanged(frames, row)
         if frames and not s.loops(frames):
             frames = (self.r.loop(n.SetLiteral((n.ONE,))), *frames)
         name = row.label or f"row_{row.span.line}"
         return Declaration(kind, name, s.binders(frames), row.formula, span=row.span)
+
+    def require_unchanged(self, frames: s.Frames, row: Row) -> None:
+        """One input cannot stand for the values that an entry has in several passes."""
+        origins = self.r.sources.origins
+        if not any(origins[x].changed_in for x in free_names(row.formula) & origins.keys()):
+            return
+        for ref in (x for x in walk(row.formula) if isinstance(x, n.Ref) and x.name in origins):
+            passes = s.indices(x for x in origins[ref.name].changed_in if x in frames)
+            if not set(passes) <= t.indices_in(ref):
+                message = "the loop changes this data in place, so its passes read other values"
+                self.refusals.append(Fault("unsupported", message, ref.span or row.span, RUN_HINT))
 
     def objective(self) -> list[Declaration]:
         draft, costs, span = self.draft, [], None
@@ -138,6 +154,8 @@ class Assembly:
         )
         for which, op, endless in sides:
             bound = self.setting(decision, which, decision.settings[which])
+            if any(leaf == t.negated(endless) for _, leaf in _arms(bound, t.TRUE)):
+                self.refuse(f"the {which} bound is infinite with the wrong sign", decision)
             if isinstance(bound, n.If) and any(leaf == endless for _, leaf in _arms(bound, t.TRUE)):
                 span = decision.changes[-1].span if decision.changes else decision.span
                 for condition, leaf in _arms(bound, t.TRUE):

@@ -3,39 +3,49 @@
 Nothing is assumed that the file's own instance goes against.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, reduce
 
 from verifier.kernel.admit import is_instance
 from verifier.kernel.evaluate import Evaluator
 from verifier.model import nodes as n
+from verifier.model.domains import dimension
 from verifier.model.findings import InputError
 from verifier.model.kinds import binding
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration, Expr
 from verifier.model.values import Data, Number, is_number, is_whole
-from verifier.model.walk import free_names
+from verifier.model.walk import children, free_names, walk
 from verifier.readers.python import terms as t
+from verifier.readers.python.provenance import Provenance
 
 Scope = tuple[n.Binder, ...]
 Component = tuple[str, int]
+_MAGNITUDE = re.compile(r"(math|numpy|numpy\.linalg)\.(hypot|dist|sqrt|norm|f?abs|exp)\(")
 
 
 class Assumptions:
     """`model.data` has the inputs that the file writes out, which may be only some."""
 
     def __init__(
-        self, model: Model, wholes: set[str], lengths: set[str], extents: dict[str, set[str]]
+        self,
+        model: Model,
+        wholes: set[str],
+        provenance: dict[str, Provenance],
+        extents: dict[str, set[str]],
     ) -> None:
         """`extents` gives for each input those that are its lengths or its keys."""
-        self.model, self.wholes, self.lengths, self.extents = model, wholes, lengths, extents
+        self.model, self.wholes, self.provenance, self.extents = model, wholes, provenance, extents
+        self.lengths = {name for name, origin in provenance.items() if origin.extent == "len"}
+        self.reasons: list[
+            str
+        ] = []  # of the checks that are added, unless they speak for themselves
         self.data: Data = model.data or {}
         self.nodes = [pair for d in model.declarations for pair in t.with_scopes(d)]
-        self.complete = all(d.name in self.data or d.body for d in model.inputs)
 
     def applied(self) -> Model:
-        self.complete = self.complete and is_instance(self.data, self.model)
         for name, conditions in self.domains().items():
             self.narrow(name, conditions)
         for declaration in self.model.inputs:
@@ -45,13 +55,18 @@ class Assumptions:
                     old, replace(old, conditions=old.conditions + conditions)
                 )
         evaluator, checks = Evaluator(self.model, self.data), []
-        fitting = (*self.filled_ranges(), *self.fitting_subscripts(), *self.fitting_lengths())
-        for check in dict.fromkeys(fitting):
+        fitting = (*self.fitting_subscripts(), *self.fitting_lengths(), *self.fitting_members())
+        reasons = dict.fromkeys(self.filled_ranges(), "")
+        reasons |= dict.fromkeys(self.raising(self.in_list), "the lists are long enough")
+        reasons |= dict.fromkeys(fitting, "the subscripts that come from other data exist")
+        reasons |= dict.fromkeys(self.raising(self.divisor), "no divisor is zero")
+        for check, reason in reasons.items():
             try:
                 if not self.model.reach(check, QUANTITIES) <= self.data.keys() or evaluator.truth(
                     check.formula, {}
                 ):
                     checks.append(check)
+                    self.reasons.append(reason)
             except InputError:
                 continue
         return self.model.having(
@@ -99,15 +114,19 @@ class Assumptions:
             found += [binder.over] if closed else [None] * len(binder.names)
         return found
 
-    def domains(self) -> dict[str, tuple[n.Condition, ...]]:
-        """What serves as a subscript of a decision lies in the set of that subscript."""
+    @cached_property
+    def homes(self) -> dict[Component, Expr]:
+        """What serves as a subscript of a decision lies in the set of that subscript.
+
+        A filter shows nothing by itself, since that is where the slips are. It only suggests a set,
+        which counts if the instance lies in it.
+        """
         homes: dict[Component, Expr] = {}
         for node, scope in self.nodes:
             pairs: list[tuple[Expr, Expr | None]] = []
             if isinstance(node, n.Ref) and node.name in self.model.varying:
-                pairs = list(
-                    zip(node.subs, self.axes(self.model.quantities[node.name]), strict=False)
-                )
+                axes = self.axes(self.model.quantities[node.name])
+                pairs = [x for x in zip(node.subs, axes, strict=False) if x[0] not in self.tested]
             elif isinstance(node, n.Compare) and node.op == "=":
                 for ours, theirs in ((node.left, node.right), (node.right, node.left)):
                     bound = binding(theirs.name, scope) if isinstance(theirs, n.Ref) else None
@@ -122,7 +141,8 @@ class Assumptions:
                             else isinstance(ours, n.Ref) and bool(ours.subs)
                         )
                     ):
-                        pairs.append((ours, over))
+                        source = self.source(ours, scope)
+                        pairs += [(ours, over)] if source and self.shows(source[0], over) else []
             elif (
                 isinstance(node, n.Compare)
                 and node.op in ("in", "not in")
@@ -133,7 +153,8 @@ class Assumptions:
                     bound = binding(part.name, scope) if isinstance(part, n.Ref) else None
                     over = bound[0].over if bound and len(bound[0].names) == 1 else None
                     if over and not t.indices_in(over) and node.right.name not in free_names(over):
-                        homes.setdefault((node.right.name, at), over)
+                        if self.shows(node.right.name, over):
+                            homes.setdefault((node.right.name, at), over)
             for sub, axis in pairs:
                 if (
                     axis
@@ -141,15 +162,48 @@ class Assumptions:
                     and source[0] not in free_names(axis)
                 ):
                     homes.setdefault(source, axis)
+        return homes
+
+    def shows(self, name: str, over: Expr) -> bool:
+        return {name, *free_names(over)} <= self.data.keys()
+
+    @cached_property
+    def tested(self) -> set[Expr]:
+        """The values of which the code asks first whether they are in a set or within limits."""
+        statements = self.model.of_kind("constraint", "minimize", "maximize")
+        nodes = (x for d in statements for x in walk(d) if isinstance(x, n.Binder | n.If))
+        tests = (x for node in nodes if node.condition for x in walk(node.condition))
+        return {
+            side
+            for x in tests
+            if isinstance(x, n.Compare) and x.op not in ("=", "!=")
+            for side, other in ((x.left, x.right), (x.right, x.left))
+            if not t.indices_in(other) and (side is x.left or "in" not in x.op)
+        }
+
+    def fitting_members(self) -> Iterator[Declaration]:
+        """Of a set of tuples, only some of whose components are subscripts."""
+        for (name, at), home in self.homes.items():
+            d = self.model.quantities[name]
+            if d.is_set and not d.binders and all(c.op == "dimen" for c in d.conditions):
+                names = [f"{t.INDEX}.{x}" for x in range(dimension(n.Ref(name), self.model) or 1)]
+                binder = n.Binder(tuple(map(n.Bind, names)), n.Ref(name))
+                formula = n.Fold("forall", (binder,), n.Compare("in", n.Ref(names[at]), home))
+                if len(names) > 1:
+                    yield Declaration("check", "", (), formula, assumed=True, span=d.span)
+
+    def domains(self) -> dict[str, tuple[n.Condition, ...]]:
         found: dict[str, tuple[n.Condition, ...]] = {}
+        calls = (x for x, _ in self.nodes if isinstance(x, n.Call) and x.function == "member")
+        ordered = {name for call in calls for name in free_names(call.args[1])}
         for d in self.model.inputs:
             widths = [
                 c.operand.value
                 for c in d.conditions
                 if c.op == "dimen" and isinstance(c.operand, n.Num)
             ]
-            sets = [homes.get((d.name, at)) for at in range(int(max(widths, default=1)))]
-            if all(sets) and len(widths) == len(d.conditions):
+            sets = [self.homes.get((d.name, at)) for at in range(int(max(widths, default=1)))]
+            if all(sets) and len(widths) == len(d.conditions) and d.name not in ordered:
                 universe = reduce(lambda a, b: n.Binary("cross", a, b), filter(None, sets))
                 if d.is_set or d.name not in self.counts:
                     assumed = not self.is_asserted_within(d, sets)
@@ -184,6 +238,8 @@ class Assumptions:
             return ()
         if not all(map(is_number, values)) or name in self.labels:
             return (n.Condition("symbolic"),)
+        if self.is_constant(declaration):
+            return (n.Condition("in", pinned(self.data, name), assumed=True),)
         found = []
         if (name in self.counts or name in self.wholes) and all(map(is_whole, values)):
             found += [] if n.Condition("integer") in stated else [n.Condition("integer")]
@@ -192,11 +248,91 @@ class Assumptions:
             not any(c.operand for c in stated)
             and all(x >= 0 for x in values)
             and not negative_default
+            and not self.has_any_sign(name)
         ):
             least = self.asserted_minimum(declaration)
             if least is None or least >= 0:
                 found.append(n.Condition(">=", n.ZERO, assumed=least is None))
         return tuple(found)
+
+    def is_constant(self, declaration: Declaration) -> bool:
+        """A number, other than a size, in code that takes its data from elsewhere."""
+        name, origin = declaration.name, self.provenance[declaration.name]
+        if (
+            origin.kind != "literal"
+            or origin.parameter
+            or origin.extent
+            or not pinned(self.data, name)
+        ):
+            return False
+        elsewhere = any(x.kind in ("argument", "loaded") for x in self.provenance.values())
+        return elsewhere and name not in self.counts
+
+    def has_any_sign(self, name: str) -> bool:
+        """What the code computes, or asks for its sign, may be negative."""
+        origin = self.provenance[name]
+        if origin.kind == "computed" and name not in self.counts:
+            return not _MAGNITUDE.match(origin.root)
+        return name in self.signed
+
+    @cached_property
+    def signed(self) -> set[str]:
+        found = set()
+        for node in (x for d in self.model.declarations if d.kind != "check" for x in walk(d)):
+            match node:
+                case (
+                    n.Call("abs", (n.Ref(name),))
+                    | n.Call("min" | "max", (n.Ref(name), n.ZERO) | (n.ZERO, n.Ref(name)))
+                    | n.Compare("<", n.Ref(name), n.ZERO)
+                    | n.Compare(">", n.ZERO, n.Ref(name))
+                    | n.If(n.Compare(">=", n.Ref(name), n.ZERO))
+                    | n.Binder(condition=n.Compare(">=", n.Ref(name), n.ZERO))
+                ):
+                    found.add(name)
+        return found
+
+    def raising(self, need: Callable[[n.Node, Scope], Expr]) -> Iterator[Declaration]:
+        """For each statement, that Python meets no node whose `need` is not met."""
+
+        def met(node: n.Node, scope: Scope) -> Expr:
+            match node:
+                case n.If(test, then, Expr() as otherwise) if not t.varies(test):
+                    first = t.either(t.opposite(test), met(then, scope))
+                    return t.both(met(test, scope), first, t.either(test, met(otherwise, scope)))
+                case n.Logic(_, (first, *_)):
+                    return met(first, scope)
+                case n.Fold(_, (outer, *_) as binders) | Declaration(_, _, (outer, *_) as binders):
+                    parts = (x for x in children(node) if not isinstance(x, n.Binder))
+                    body = t.both(*(met(x, scope + binders) for x in parts))
+                    every = n.Fold("forall", binders, body) if t.indices_in(body) else body
+                    return t.both(met(outer.over or n.ZERO, scope), every)
+            return t.both(need(node, scope), *(met(x, scope) for x in children(node)))
+
+        for d in self.model.of_kind("decision", "constraint", "minimize", "maximize"):
+            if any(need(*pair) != t.TRUE for pair in t.with_scopes(d)):
+                formula = met(d, ())
+                if formula != t.TRUE and not t.varies(formula):
+                    yield Declaration("check", "", (), formula, assumed=True, span=d.span)
+
+    def divisor(self, node: n.Node, scope: Scope) -> Expr:
+        """A divisor that is made of data alone is not zero. One with an index may be a slip."""
+        if not isinstance(node, n.Binary) or node.op != "/" or t.varies(node.right):
+            return t.TRUE
+        inputs = map(self.model.quantities.get, free_names(node.right))
+        if all(d is None or self.is_constant(d) for d in inputs):
+            return t.TRUE
+        has_index = any(map(t.index_name, t.affine(node.right)[0]))
+        return t.TRUE if has_index else n.Compare("!=", node.right, n.ZERO)
+
+    def in_list(self, node: n.Node, scope: Scope) -> Expr:
+        """An index that runs up to another size than the length of its list is below that."""
+        match node:
+            case n.Ref(name, (n.Ref(index, ()) as place,)) if bound := binding(index, scope):
+                lengths, over = self.extents.get(name, set()) & self.lengths, bound[0].over
+                if len(lengths) == 1 and isinstance(over, n.Range) and not t.indices_in(over):
+                    if lengths.isdisjoint(free_names(over)) and over.last:
+                        return n.Compare("<", place, n.Ref(min(lengths)))
+        return t.TRUE
 
     def asserted_minimum(self, declaration: Declaration) -> Number | None:
         """The lower bound that an `assert` states for all entries of an input."""
@@ -246,14 +382,21 @@ class Assumptions:
 
     @cached_property
     def labels(self) -> set[str]:
-        """The inputs that are compared with a word."""
+        """The inputs that are compared with a word, or with the members of an input set."""
         comparisons = (node for node, _ in self.nodes if isinstance(node, n.Compare))
         sides = (
             (x.left, x.right)
             for x in comparisons
             if any(isinstance(y, n.Sym) for y in (x.left, x.right, *getattr(x.right, "items", ())))
         )
-        return {x.name for pair in sides for x in pair if isinstance(x, n.Ref)}
+        found = {x.name for pair in sides for x in pair if isinstance(x, n.Ref)}
+        for node, scope in self.nodes:
+            if isinstance(node, n.Compare) and node.op in ("=", "!="):
+                for ours, theirs in ((node.left, node.right), (node.right, node.left)):
+                    bound = binding(t.index_name(theirs) or "", scope)
+                    if bound and isinstance(bound[0].over, n.Ref) and isinstance(ours, n.Ref):
+                        found.add(ours.name)
+        return found
 
     def filled_ranges(self) -> Iterator[Declaration]:
         """A range whose first or last item the code reads in any case is not meant to be empty.
@@ -336,6 +479,12 @@ class Assumptions:
             ours != theirs
             and (not isinstance(axis, n.Range) or bool((ours | theirs) & self.lengths))
         )
+
+
+def pinned(data: Data, name: str) -> Expr | None:
+    """The set of the one number that is written out for an input."""
+    value = data.get(name, {}).get((), "")
+    return n.SetLiteral((n.Num(value),)) if is_number(value) else None
 
 
 def _facts(formula: Expr, scope: Scope) -> Iterator[tuple[n.Compare, Scope]]:

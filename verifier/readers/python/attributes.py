@@ -29,6 +29,7 @@ from verifier.readers.python.values import (
     Thing,
     Unfollowed,
     Value,
+    member_of,
     touches_model,
 )
 
@@ -83,13 +84,6 @@ def method(r: Reading, modules: Modules, owner: Value, name: str) -> Value:
     return methods.method_of(owner, name) or methods.unknown_method(owner, name)
 
 
-def member_of(owner: Class, name: str) -> Value | None:
-    if name in owner.names.values:
-        return owner.names.values[name]
-    inherited = (member_of(base, name) for base in owner.bases if isinstance(base, Class))
-    return next(filter(None, inherited), None)
-
-
 def of_instance(r: Reading, owner: Instance, name: str) -> Value:
     try:
         return tables.look_up(r, owner.attributes, (n.Sym(name),), _class_default(owner, name))
@@ -100,6 +94,8 @@ def of_instance(r: Reading, owner: Instance, name: str) -> Value:
         return r.call(found, Arguments()) if found.role == "property" else found
     if found:
         return found
+    if own := member_of(owner.of, "__getattr__"):
+        return r.call(own, Arguments((owner, Term(n.Sym(name)))))
     if owner.rest is None:
         raise Unfollowed(f"this object has no attribute `{name}`")
     return data.attribute(r, owner.rest, name)
@@ -116,6 +112,8 @@ def put(r: Reading, owner: Value, name: str, value: Value) -> None:
             r.each_way(owner, lambda arm: put(r, arm, name, value) or _ABSENT)  # type: ignore[func-returns-value]
         case Thing():
             owner.set_attribute(r, name, value)
+        case Instance(of) if isinstance(member_of(of, name), Function):
+            raise Unfollowed(f"setting the property or method `{name}` is not followed")
         case Instance(_, attributes):
             tables.write(r, attributes, (n.Sym(name),), value)
         case Module(names) | Class(names=names) if not r.scope:
@@ -126,7 +124,7 @@ def put(r: Reading, owner: Value, name: str, value: Value) -> None:
             pass
         case Lost(fault):
             raise Unfollowed(fault.message, fault=fault)
-        case Data() | External() if not touches_model(value):
+        case Data() | External() | Function() if not touches_model(value):
             if isinstance(owner, Data):
                 data.change(r, owner)
         case _:

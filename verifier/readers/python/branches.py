@@ -15,6 +15,7 @@ from verifier.readers.python.modules import Modules
 from verifier.readers.python.scalars import term
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
+    Domain,
     Function,
     Lost,
     Names,
@@ -24,6 +25,8 @@ from verifier.readers.python.values import (
     Thing,
     Unfollowed,
     Value,
+    either_identity,
+    is_immutable,
     merged,
     touches_model,
 )
@@ -49,7 +52,6 @@ class Branches(Expressions):
         super().__init__(r, names, modules)
         self.returns: list[tuple[s.Frames, Value]] = []
         self.exits: list[Exit] = []
-        self.shared: list[Expr] = []  # expressions that two variables may stand for
 
     def statement(self, node: ast.stmt) -> Expr:
         raise NotImplementedError
@@ -68,22 +70,14 @@ class Branches(Expressions):
             r.scope = outer
         return alive
 
-    def in_place(self, name: str, new: Value) -> Value:
-        """Most libraries change an expression in place, and with it all that share it."""
-        old = self.names.values.get(name)
-        if (
-            isinstance(old, Term)
-            and not isinstance(old.expr, n.Ref)
-            and (t.varies(old.expr) or self.r.is_blank(old.expr))
-        ):
-            mutable = any(x.library.sums_in_place for x in self.r.built.decisions.values())
-            if mutable and any(old.expr is expr for expr in self.shared):
-                message = (
-                    f"`{name}` is changed in place while another name stands for the same "
-                    "expression"
-                )
-                raise Unfollowed(message)
-        return new
+    def in_place(self, name: str, old: Value) -> None:
+        """`+=` changes a set, and in most libraries an expression, for all that hold it."""
+        if isinstance(old, Domain) and old.is_set:
+            self.r.require_one_holder(old.identity, f"the set `{name}`")
+        elif isinstance(old, Term) and not is_immutable(old) and self.r.sums_in_place:
+            if t.varies(old.expr) or old.identity.mutable:
+                self.r.require_one_holder(old.identity, f"the expression `{name}`")
+            old.identity.changed = True
 
     def choice(self, test: ast.expr, then: list[ast.stmt], otherwise: list[ast.stmt]) -> Expr:
         r, names = self.r, self.names
@@ -139,7 +133,8 @@ class Branches(Expressions):
         """Go through code without knowing how often it runs. What it assigns is unknown."""
         r, variables = self.r, self.names.values
         before, returned = dict(variables), len(self.returns)
-        changed = syntax.effects([*body, *([also] if also else [])]).changed
+        code = [*body, *([also] if also else [])]
+        changed = syntax.effects(code).changed
 
         def forget(name: str, *values: Value) -> Value:
             if isinstance(values[0], Thing | Table | Function) and all(
@@ -153,7 +148,7 @@ class Branches(Expressions):
         outer_exits, self.exits = self.exits, []
         self.names.looped |= changed if loop_site else set()
         with r.inside(s.Blind(reason, loop_site)):
-            for name in sorted(changed & variables.keys()):
+            for name in syntax.in_order(changed & variables.keys(), code):
                 variables[name] = forget(name, variables[name])
             if enter:
                 enter()
@@ -161,7 +156,7 @@ class Branches(Expressions):
                 self.statement(statement)
         variables = self.names.values
         exits, self.exits = self.exits, outer_exits
-        for name in sorted(changed):
+        for name in syntax.in_order(changed, code):
             seen = [
                 found[name]
                 for found in (variables, before, *(x.variables for x in exits))
@@ -221,5 +216,5 @@ def _joined(condition: Expr, then: Value, otherwise: Value) -> Value:
             common += 1
         if common:
             rest = t.chosen(condition, t.added(*ours[common:]), t.added(*theirs[common:]))
-            return Term(t.added(*ours[:common], rest))
+            return Term(t.added(*ours[:common], rest), identity=either_identity(then, otherwise))
     return merged(condition, then, otherwise)

@@ -4,6 +4,7 @@ import ast
 from dataclasses import replace
 
 from verifier.model import nodes as n
+from verifier.model.walk import free_names
 from verifier.readers.python import (
     attributes,
     building,
@@ -18,12 +19,18 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.libraries import library_of
+from verifier.readers.python.literals import known
+from verifier.readers.python.methods import lazy
 from verifier.readers.python.modules import Modules
+from verifier.readers.python.recipes import Recipe
 from verifier.readers.python.scalars import settled
 from verifier.readers.python.state import MOST_CALLS, Reading
 from verifier.readers.python.statements import Statements
 from verifier.readers.python.values import (
+    NO,
     NONE,
+    UNKNOWN,
+    YES,
     Choice,
     Class,
     Data,
@@ -34,18 +41,31 @@ from verifier.readers.python.values import (
     Lost,
     Names,
     Native,
-    Pending,
     Table,
     Term,
     Thing,
     Unfollowed,
     Value,
+    hold,
+    member_of,
     merged,
     touches_model,
 )
 
-_ITERATORS = ("itertools.", *(f"builtins.{x}" for x in ("zip", "map", "enumerate", "reversed")))
-MODEL_MAKERS = {"Model", "LpProblem", "ConcreteModel", "AbstractModel", "CreateSolver", "Solver"}
+_ITERATORS = (
+    "itertools.",
+    *(f"builtins.{x}" for x in ("zip", "map", "enumerate", "reversed", "iter")),
+)
+_HOOKS = ("__new__", "__setattr__", "__getattribute__")
+MODEL_MAKERS = {
+    "createModel",
+    "Model",
+    "LpProblem",
+    "ConcreteModel",
+    "AbstractModel",
+    "CreateSolver",
+    "Solver",
+}
 
 
 class Calls:
@@ -57,6 +77,10 @@ class Calls:
     def __call__(self, function: Value, arguments: Arguments) -> Value:
         r = self.r
         r.step()
+        if arguments.named.get("relax", NO) != NO and isinstance(function, Native):
+            r.guess("this solves the relaxation, but we read whole numbers", "conflation")
+        if known(arguments.named.get("mip", YES)) != 1 and isinstance(function, External):
+            r.refuse(Unfollowed("this makes the solver drop integrality, which is not followed"))
         try:
             return self._call(settled(r, function), arguments)
         except Unfollowed as error:
@@ -72,16 +96,16 @@ class Calls:
             case External(path):
                 if known := functions.function_at(path):
                     found = self(known, arguments)
-                    if isinstance(found, Table) and path.startswith(_ITERATORS):
-                        found.store.iterator = Pending()
-                    return found
+                    return lazy(found, arguments.all) if path.startswith(_ITERATORS) else found
+                if path.startswith(("errata.", "verifier.")):  # our own checks change no model
+                    return building.Inert()
                 if library := library_of(path):
-                    return building.call_library(r, library, path, arguments)
+                    return _of_library(building.call_library(r, library, path, arguments))
                 return building.unknown_call(r, path.rpartition(".")[2], arguments)
             case Native(run, bound, builds):
                 arguments = replace(arguments, this=bound or NONE)
                 if builds:
-                    return building.or_refused(r, arguments, lambda: run(r, arguments))
+                    return _of_library(building.or_refused(r, arguments, lambda: run(r, arguments)))
                 if arguments.spreads:
                     raise Unfollowed("the arguments of this call depend on the data")
                 return run(r, arguments)
@@ -93,7 +117,7 @@ class Calls:
                 return self.follow(function, arguments, open_ended=True)
             case Class():
                 return self.construct(function, arguments)
-            case Instance(of) if isinstance(own := attributes.member_of(of, "__call__"), Function):
+            case Instance(of) if isinstance(own := member_of(of, "__call__"), Function):
                 return self(replace(own, bound=function), arguments)
             case Term(expr) if t.varies(expr):
                 return building.value_of(r, function)
@@ -130,18 +154,22 @@ class Calls:
         if parent.of_class and parent.parent:
             parent = parent.parent
         parameters = self.parameters(function, arguments, open_ended)
-        if mentioned & MODEL_MAKERS or title == "__init__":
+        builds, site = bool(mentioned & MODEL_MAKERS), f"{file.source.name}:{node.lineno}"
+        if not s.loops(r.scope) and site in r.inferred.repeated:
             parameters = {
-                name: self.argument(name, x, bool(mentioned & MODEL_MAKERS))
-                for name, x in parameters.items()
+                k: self.argument(k, self.own_input(x), True) for k, x in parameters.items()
             }
+        elif not s.loops(r.scope) and not r.current and (builds or title == "__init__"):
+            parameters = {name: self.argument(name, x, builds) for name, x in parameters.items()}
+        is_again = builds and node in self.called
         names = Names(file, parent, parameters, once=once - parameters.keys())
         if isinstance(function.bound, Instance) and function.names.of_class:
             names.values |= {"__class__": function.names.of_class, "__self__": function.bound}
         if yields:
             names.values["yield"] = produced = tables.new_table(r, "list")
         run, start = Statements(r, names, self.modules), r.scope
-        run.shared += [x.expr for x in parameters.values() if isinstance(x, Term)]
+        before = r.built.size(), len(r.built.drafts)
+        hold(Group(tuple(parameters.values())))
         self.active.append(node)
         self.called.add(node)
         owner = function.bound.of.node.name if isinstance(function.bound, Instance) else ""
@@ -151,27 +179,61 @@ class Calls:
         finally:
             self.active.pop()
             r.calls.pop()
-        return settled(r, produced) if yields else self.result(run.returns, start, alive)
+        hold(Group(tuple(names.values.values())), -1)
+        if is_again and len(r.built.drafts) > before[1]:
+            r.inferred.repeated.add(site)
+        if yields:
+            return lazy(settled(r, produced), parameters.values())
+        found = self.result(run.returns, start, alive)
+        if function.cache is not None and r.current and len(r.built.drafts) == before[1]:
+            self.require_same(function, function.cache, found, before[0] != r.built.size())
+        return found
+
+    def require_same(
+        self, function: Function, cache: list[str], result: Value, builds: bool
+    ) -> None:
+        """A cached function runs only once, so it must not matter that we follow each call."""
+        cache.append((writer := Recipe(self.r.sources)).value(function))
+        if builds or (cache[0] != cache[-1] and not writer.marked):
+            error = Unfollowed(
+                "a cached function that builds, or reads what changes, is not followed"
+            )
+            self.r.refuse(error, self.r.current)
+        hold(result)
+        if isinstance(result, Table):
+            result.store.frozen = True
 
     def _too_deep(self, function: Function, arguments: Arguments, error: Unfollowed) -> Value:
         r = self.r
-        reached = [
-            self.modules.variable(function.names, x) for x in syntax.mentioned(function.node)
-        ]
-        known = [x for x in reached if not isinstance(x, Lost)]
-        if touches_model(function, *arguments.all, *known) and not r.reporting:
+        reached: list[Value] = [function]
+        for each in reached:
+            if isinstance(each, Function):
+                found = (self.modules.variable(each.names, x) for x in syntax.mentioned(each.node))
+                reached += [x for x in found if not isinstance(x, Lost) and x not in reached]
+        if touches_model(*arguments.all, *reached) and not r.reporting:
             return r.refuse(error, r.current)
         return r.computed()
+
+    def own_input(self, value: Value) -> Value:
+        """A builder that is called with several numbers is one model, with that as an input."""
+        if not isinstance(value, Term) or isinstance(value.expr, n.Num | n.Sym | n.Ref):
+            return value
+        origins = map(self.r.sources.origins.get, free_names(value.expr))
+        if any(x is None or x.literal is not UNKNOWN for x in origins):
+            return value  # it belongs to the instance
+        return self.r.result_of(lambda recipe: recipe.value(value))
 
     def argument(self, name: str, value: Value, builds: bool) -> Value:
         """The arguments of the function that makes a model are its inputs, under their names."""
         r = self.r
-        if r.current or s.loops(r.scope):
-            return value
         if isinstance(value, Data) and all(map(t.is_constant, value.steps)) and builds:
-            r.symbols.inputs[data.place_of(value)] = name
+            r.symbols.inputs[data.place_of(value)] = r.symbols.parameters[data.place_of(value)] = (
+                name
+            )
             value.origin.computed &= bool(value.steps)
-        return naming.as_input(r, name, value)
+        if isinstance(found := naming.as_input(r, name, value), Data) and found is not value:
+            r.symbols.parameters[data.place_of(found)] = name
+        return found
 
     def result(
         self, returns: list[tuple[s.Frames, Value]], start: s.Frames, alive: n.Expr
@@ -220,23 +282,40 @@ class Calls:
         bases = (base.path for base in of.bases if isinstance(base, External))
         if any(library_of(path) and not path.endswith("ConstrsGenerator") for path in bases):
             return r.refuse(Unfollowed("a class that is derived from a library's is not followed"))
-        this = Instance(of, tables.new_table(r, "object"), r.computed(free=True))
-        if isinstance(start := attributes.member_of(of, "__init__"), Function):
+        if hook := next((x for x in _HOOKS if member_of(of, x)), None):
+            raise Unfollowed(f"a class that defines `{hook}` is not followed")
+        rest = r.computed(free=True)
+        r.sources.repeats["self"] += 1
+        rest.origin.recipe = "self" + "'" * (r.sources.repeats["self"] - 1)
+        r.sources.roots.add(rest.origin.recipe)
+        this = Instance(of, tables.new_table(r, "object"), rest)
+        if isinstance(start := member_of(of, "__init__"), Function):
             self.follow(replace(start, bound=this), arguments, bool(arguments.spreads))
             return this
-        fields = [
-            x.target.id
-            for x in of.node.body
-            if isinstance(x, ast.AnnAssign) and isinstance(x.target, ast.Name)
-        ]
         for name, value in (
-            *zip(fields, arguments.positional, strict=False),
+            *zip(_fields(of), arguments.positional, strict=False),
             *arguments.named.items(),
         ):
-            attributes.put(r, this, name, self.argument(name, value, builds=False))
-        if isinstance(later := attributes.member_of(of, "__post_init__"), Function):
+            is_early = not (r.current or s.loops(r.scope))
+            attributes.put(r, this, name, self.argument(name, value, False) if is_early else value)
+        if isinstance(later := member_of(of, "__post_init__"), Function):
             self.follow(replace(later, bound=this), Arguments())
         return this
+
+
+def _of_library(value: Value) -> Value:
+    """What a library gives is an object of its own, even if it is only a constant."""
+    if isinstance(value, Term) and value.identity.mutable is None:
+        value.identity.mutable = True
+    return value
+
+
+def _fields(of: Class) -> list[str]:
+    """Of a dataclass, with those of its bases first."""
+    inherited = (x for base in of.bases[::-1] if isinstance(base, Class) for x in _fields(base))
+    typed = (x for x in of.node.body if isinstance(x, ast.AnnAssign))
+    own = (ast.unparse(x.target) for x in typed if "ClassVar" not in ast.unparse(x.annotation))
+    return list(dict.fromkeys((*inherited, *own)))
 
 
 def _is_pyomo(r: Reading) -> bool:

@@ -37,6 +37,7 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     constant,
+    copied,
     grouped,
     merged,
     parts_of,
@@ -131,7 +132,7 @@ def as_set(r: Reading, value: Value) -> Domain:
 def set_of(r: Reading, value: Value) -> Value:
     """A Python set with these items."""
     if isinstance(value := holder(r, value), Data | Domain):
-        return replace(as_set(r, value), is_set=True)
+        return copied(replace(as_set(r, value), is_set=True))
     found = tables.dict_of(r, [(x.frames, key_of(r, x.value), NONE) for x in pieces(r, value)])
     found.store.kind = "set"
     return found
@@ -168,6 +169,10 @@ def length(r: Reading, value: Value) -> Expr:
 def sequence(r: Reading, value: Value) -> tuple[Expr, Callable[[Expr], Value]]:
     """The number of items, and the item at a position from the start."""
     match whole_value := holder(r, value):
+        case Data() if data.has_order(r, whole_value):
+            members = data.members(r, whole_value).over
+            count: Expr = n.Call("card", (members,))
+            return count, lambda at: Term(n.Call("member", (t.shifted(at, 1), members)))
         case Data():
             data.need_positions(r, whole_value)
             return data.size_of(r, data.latest(whole_value)), lambda at: data.part(whole_value, at)
@@ -182,6 +187,8 @@ def sequence(r: Reading, value: Value) -> tuple[Expr, Callable[[Expr], Value]]:
             raise Unfollowed(message, fault=r.fault(Unfollowed(message)))
         case Domain(n.SetLiteral(items), 1, False):
             return sequence(r, Group(tuple(map(Term, items))))
+        case Table(store) if store.kind == "list" and (kept := _filtered(r, whole_value)):
+            return length(r, whole_value), lambda at: _nth_kept(r, kept, at)
         case Table(store) if store.kind == "list":
             if not (
                 run := _one_run(tables.items(r, whole_value)) if _is_joined(whole_value) else None
@@ -191,6 +198,23 @@ def sequence(r: Reading, value: Value) -> tuple[Expr, Callable[[Expr], Value]]:
     if isinstance(whole_value, Domain):
         raise Unfollowed("the order of the members of a set is not followed")
     return sequence(r, tables.list_of(r, pieces(r, whole_value)))
+
+
+def _filtered(r: Reading, table: Table) -> Piece | None:
+    """Of a list of the numbers of a range that meet a condition."""
+    match table.store.entries:
+        case [Entry((s.Loop() as loop, s.Guard(), *rest), None, Term(item))] if loop.run:
+            if not s.loops(rest) and item == n.Ref(loop.names[0]) and loop not in r.scope:
+                return next(iter(tables.items(r, table)), None)
+    return None
+
+
+def _nth_kept(r: Reading, kept: Piece, at: Expr) -> Value:
+    """The one number before which `at` others have been kept."""
+    (own, a), (other, b) = (s.renewed(kept.frames, {}, r.index) for _ in range(2))
+    (number,), (earlier,) = a.values(), b.values()
+    rank = s.total((*other, s.Guard(n.Compare("<", earlier, number))), n.ONE)
+    return Term(s.total((*own, s.Guard(n.Compare("=", rank, at))), number))
 
 
 def _is_joined(table: Table) -> bool:
@@ -220,7 +244,7 @@ def item(r: Reading, value: Value, key: Value) -> Value:
             return nth(t.collected(count, place) if from_end else t.shifted(place, -1))
         case Table() | Group() | Domain():
             first, *rest = key_of(r, key)
-            if isinstance(value, Table) and not _is_joined(value):
+            if isinstance(value, Table) and not (_is_joined(value) or _filtered(r, value)):
                 at_start = position(r, first, lambda: length(r, value))
                 found = tables.look_up(r, value, (at_start,))
             else:
@@ -233,10 +257,21 @@ def item(r: Reading, value: Value, key: Value) -> Value:
         and not touches_model(value)
     ):
         if not t.indices_in(value.expr):
-            array = r.sources.derived.setdefault(value.expr, r.data(computed=True))
+            array = r.result_of(lambda recipe: recipe.value(value))
             return data.part(array, *key_of(r, key))
     _is_record(r, value)
     raise Unfollowed(f"a subscript of {described(value)} is not followed")
+
+
+def item_or_input(r: Reading, value: Value, key: Value) -> Value:
+    """A list of data whose positions we do not follow is one input, wherever it is read."""
+    try:
+        return item(r, value, key)
+    except Unfollowed as error:
+        is_list = isinstance(value, Table) and value.store.kind == "list"
+        if error.fault or not is_list or touches_model(value, key) or r.reporting:
+            raise
+        return item(r, r.result_of(lambda recipe: recipe.value(value)), key)
 
 
 def _dict_item(r: Reading, table: Table, key: Key) -> Value:
@@ -252,7 +287,7 @@ def _dict_item(r: Reading, table: Table, key: Key) -> Value:
         raise Unfollowed("the keys of this dict are tuples of different lengths")
     member = Table(default.store, (*table.view, *zip(names, key, strict=True)))
     frames, entries = s.beyond(r.scope, table.store.scope), table.store.entries
-    plain = all(isinstance(x.value, Table) and x.value.store is default.store for x in entries)
+    plain = tables.group_of(table, key) is not None
     found = member if plain else tables.look_up(r, table, key, member)
     if (reason := s.blindness(frames)) and not r.reporting:
         tables.spoil(r, table, Unfollowed(reason.message, fault=reason), default)
@@ -277,7 +312,7 @@ def _data_item(r: Reading, value: Data, key: Key) -> Value:
         if becomes_negative(r, first) and not data.is_mapping(r, value) and not r.reporting:
             r.inferred.wrapping.add(data.shape_of(value))
     if data.shape_of(value) in r.inferred.wrapping and isinstance(first, n.If):
-        r.assume(f"`{r.span.text}` is read for a list, and not for a dict with a negative key")
+        r.guess(f"`{r.span.text}` is read for a list, and not for a dict with a negative key")
     return data.item(r, value, (first, *rest))
 
 

@@ -4,7 +4,6 @@ A list that serves as a set of labels becomes an input set. Any other is an inpu
 """
 
 from collections.abc import Iterator, Sized
-from dataclasses import replace
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
@@ -12,7 +11,7 @@ from verifier.model.walk import walk
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.literals import LENGTH, MEMBERS, is_member, known, samples
-from verifier.readers.python.records import Place, Usage
+from verifier.readers.python.records import Declared, Place, Usage
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Key, Piece
 from verifier.readers.python.values import (
@@ -90,6 +89,7 @@ def is_list(r: Reading, data: Data) -> bool:
 
 def item(r: Reading, data: Data, key: Key) -> Value:
     name = t.index_name(key[0]) if key else None
+    r.uses.subscripted.add(shape_of(data))
     if (
         name in r.uses.members
         and r.uses.members[name][0] == shape_of(data)
@@ -190,6 +190,14 @@ def covers(r: Reading, data: Data, frames: s.Frames, key: Key) -> bool:
     return len(literal) == count and all(map(t.index_name, key))
 
 
+def has_order(r: Reading, data: Data) -> bool:
+    """Whether it is a list of labels that is a set of the model, and is not written out."""
+    is_set = r.uses.kinds.get(shape_of(data), set()) & {"distinct", "mapping"} == {"distinct"}
+    declared = r.sources.declared.get(place_of(data), Declared())
+    is_free = not (samples(data) or declared.conditions) and all(map(t.is_constant, data.steps))
+    return is_set and is_free and members(r, data).width == 1
+
+
 def need_positions(r: Reading, data: Data) -> None:
     if _is_mapping(r, data) or "distinct" in r.uses.kinds.get(shape_of(data), ()):
         if data.origin.literal is not UNKNOWN:
@@ -204,9 +212,13 @@ def change(r: Reading, data: Data) -> None:
     origin: Origin = latest(data).origin
     if origin.literal is not UNKNOWN and not r.reporting:
         r.inferred.changed.add(origin.site)
-    origin.computed |= bool(s.loops(r.scope)) and not r.reporting
-    origin.successor = replace(origin, name=r.fresh(t.SOURCE), literal=UNKNOWN, computed=True)
-    r.sources.origins[origin.successor.name] = origin.successor
+    if origin.recipe in r.sources.by_recipe and not r.reporting:
+        r.inferred.mutated.add(origin.recipe.partition("(")[0])
+    successor = r.data(computed=True).origin
+    successor.site, successor.span, origin.successor = origin.site, origin.span, successor
+    if s.loops(r.scope) and not r.reporting:  # an earlier pass may have changed it too
+        origin.computed, origin.recipe = True, f"before {successor.recipe}"
+        origin.changed_in = successor.changed_in = tuple(s.loops(r.scope))
 
 
 def _stated_numbers(r: Reading) -> Iterator[Place]:
@@ -226,6 +238,7 @@ def _stated_numbers(r: Reading) -> Iterator[Place]:
 
 def learn_shapes(r: Reading) -> None:
     """Settle which data is a set, now that all of its uses are known."""
+    r.inferred.tables |= r.uses.updated & (r.uses.subscripted | r.uses.kinds.keys())
     doubtful = (
         r.uses.in_settings - r.uses.counts - set(_stated_numbers(r))
         if r.uses.in_settings

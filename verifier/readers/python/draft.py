@@ -73,10 +73,14 @@ class Draft:
     labels: list[str]
     names: "list[Names]"  # of the calls that are under way, for the formulas in comments
     helpers: "list[Names]" = field(default_factory=list)  # of the calls that made variables
+    callers: tuple[str, ...] = ()  # the functions and classes among the labels
+    roots: frozenset[str] = frozenset()  # what the code around it is given or loads
     sense: Sense = "minimize"
     rows: list[Row] = field(default_factory=list)
     objective: Row | None = None
     levels: dict[int, tuple[Number, Row]] = field(default_factory=dict)  # with their priorities
+    updated_at: int = 0  # how many decisions there were at gurobipy's last `update`
+    is_parameter: bool = False  # of a function that only adds to it
     solved_at: Span | None = None
     solved_if: Frames = ()  # the conditions around the first solve call
     unread: list[Span] = field(default_factory=list)  # what is done to the model after that call

@@ -10,10 +10,21 @@ from verifier.model.findings import refusal
 from verifier.model.nodes import Fault
 from verifier.readers.python import naming, syntax
 from verifier.readers.python.arguments import Arguments
+from verifier.readers.python.building import ModelObject
 from verifier.readers.python.calls import MODEL_MAKERS, Calls
+from verifier.readers.python.libraries import library_of
 from verifier.readers.python.literals import known
 from verifier.readers.python.state import Reading
-from verifier.readers.python.values import UNKNOWN, Class, Data, Function, Instance, Names, Value
+from verifier.readers.python.values import (
+    UNKNOWN,
+    Class,
+    Data,
+    External,
+    Function,
+    Instance,
+    Names,
+    Value,
+)
 
 _RESULTS = {
     "X",
@@ -37,9 +48,7 @@ def uncalled(r: Reading, module: Names, calls: Calls) -> Iterator[Callable[[], o
     own = {
         name: value
         for name, value in module.values.items()
-        if isinstance(value, Function | Class)
-        and value.names.file is module.file
-        and getattr(value.node, "name", "") == name
+        if isinstance(value, Function | Class) and getattr(value.node, "name", "") == name
     }
     mentions = {name: syntax.mentioned(value.node) - {name} for name, value in own.items()}
     makers = {name for name in own if mentions[name] & MODEL_MAKERS}
@@ -48,7 +57,7 @@ def uncalled(r: Reading, module: Names, calls: Calls) -> Iterator[Callable[[], o
     inner = {name for maker in makers for name in mentions[maker]}
     for name in sorted((name for name in own if name in makers), key=lambda name: name in inner):
         value = own[name]
-        if value.node not in calls.called:
+        if value.node not in calls.called and value.names.file is module.file:
             yield _start(r, value)
 
 
@@ -74,6 +83,9 @@ def _arguments(r: Reading, function: Function) -> Arguments:
         name = parameter.arg
         with r.at(file.span(parameter)):
             value = naming.as_input(r, name, defaults[name]) if name in defaults else r.data(name)
+            value = _given_model(r, function, parameter) or value
+            if name in defaults and isinstance(value, Data) and value is not defaults[name]:
+                value.origin.recipe, value.origin.given = name, True
             if name in defaults and not isinstance(value, Data) and known(value) is not UNKNOWN:
                 if syntax.is_tested(name, function.node):
                     r.assume(f"the model is read for the default value of `{name}`")
@@ -90,6 +102,22 @@ def _arguments(r: Reading, function: Function) -> Arguments:
         else:
             named[name] = value
     return Arguments(tuple(positional), named)
+
+
+def _given_model(r: Reading, function: Function, parameter: ast.arg) -> Value | None:
+    """A parameter whose annotation is a library's model stands for an empty one."""
+    head, dot, rest = ast.unparse(parameter.annotation or ast.Name("")).partition(".")
+    known_as = function.names.values.get(head)
+    if not isinstance(known_as, External) or r.current:
+        return None
+    if (path := known_as.path + dot + rest).rpartition(".")[2] not in MODEL_MAKERS:
+        return None
+    if not library_of(path) or not isinstance(
+        model := r.call(External(path), Arguments()), ModelObject
+    ):
+        return None
+    model.draft.is_parameter = True
+    return model
 
 
 def _call(r: Reading, function: Function) -> Value:
@@ -138,9 +166,9 @@ def _use(r: Reading, of: Class) -> None:
     for name in sorted(outer, key=stage):
         if stage(name) <= 0 or r.current or (r.built.drafts and stage(name) < 3):
             method = methods[name]
-            before = _size(r)
+            before = r.built.size()
             _call(r, replace(method, bound={"": this, "classmethod": of}.get(method.role)))
-            if _size(r) != before or stage(name) < 0:
+            if r.built.size() != before or stage(name) < 0:
                 followed.append(name)
     if len(followed) > 1 and r.built.drafts:
         with r.at(r.built.drafts[-1].span):
@@ -155,9 +183,3 @@ def _holders_of_model(node: ast.ClassDef) -> set[str]:
     assignments = (x for x in ast.walk(node) if isinstance(x, ast.Assign))
     targets = (x.targets[0] for x in assignments if syntax.mentioned(x.value) & MODEL_MAKERS)
     return set(filter(None, map(syntax.target_name, targets)))
-
-
-def _size(r: Reading) -> tuple[object, ...]:
-    return len(r.built.decisions), [
-        (len(x.rows), x.objective, len(x.on_finish)) for x in r.built.drafts
-    ]

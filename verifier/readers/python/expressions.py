@@ -14,6 +14,7 @@ from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.arrays import Array
 from verifier.readers.python.modules import Modules
 from verifier.readers.python.operators import truth
+from verifier.readers.python.records import Evaluation
 from verifier.readers.python.scalars import key_of, settled, term
 from verifier.readers.python.state import MOST_PARTS, Reading, TooMuch
 from verifier.readers.python.tables import Piece
@@ -36,6 +37,7 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     constant,
+    hold,
     merged,
     moved,
     word,
@@ -54,10 +56,16 @@ class Expressions:
         r, outer = self.r, self.r.span
         r.step()
         span = r.span = self.names.file.span(node)
+        r.evaluations.append(Evaluation(node, self.names, r.scope))
         try:
             found = self._value(node)
         finally:
             r.span = outer
+            r.evaluations.pop()
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(found, Table):
+            found = self.iterated(node, found)
+        if r.evaluations:
+            r.evaluations[-1].operands[node] = found
         if isinstance(found, Term | Truth):
             written_here = isinstance(found.expr, n.Ref) or isinstance(node, ast.Constant)
             if found.expr.span is None or (written_here and found.expr.span is not span):
@@ -88,7 +96,7 @@ class Expressions:
                     return self.attempt(lambda: arrays.part_of(r, found, key), found, key)
                 if isinstance(key, Slice) and not (isinstance(found, Thing) and found.takes_slices):
                     return self.attempt(lambda: c.sliced(r, found, key), found)
-                return self.attempt(lambda: c.item(r, found, key), found, key)
+                return self.attempt(lambda: c.item_or_input(r, found, key), found, key)
             case ast.Slice(lower, upper, step):
                 return Slice(*(self.value(x) if x else None for x in (lower, upper, step)))
             case ast.BinOp():
@@ -120,7 +128,7 @@ class Expressions:
                     tables.write(r, produced, None, found)
                 return NONE
             case ast.NamedExpr(ast.Name(name), item):
-                self.names.values[name] = found = self.value(item)
+                self.names.values[name] = found = hold(self.value(item))
                 return found
         operands = [self.value(x) for x in ast.iter_child_nodes(node) if isinstance(x, ast.expr)]
         if isinstance(node, ast.YieldFrom) and isinstance(
@@ -148,9 +156,7 @@ class Expressions:
                 if not isinstance(found.last, Lost)
                 else Lost(replace(fault, severity="error"))
             )
-        if isinstance(found, Table) and found.store.iterator:
-            return self.iterated(name, found, found.store.iterator)
-        return settled(self.r, found)
+        return self.iterated(name, found)
 
     def presume_set(self, name: str, value: Value, condition: Expr) -> None:
         """Otherwise the variable would have the value of an earlier pass."""
@@ -161,20 +167,22 @@ class Expressions:
         if t.indices_in(condition) <= running and not same_in_all:
             r.presume(condition, f"each pass of the loop that gets here has set `{name}`")
 
-    def iterated(self, name: str, items: Table, pending: Pending) -> Value:
-        r, home = self.r, pending.names
-        user = (self.modules.home(self.names, name), name)
-        again = user in pending.users
+    def iterated(self, node: ast.expr | str, items: Value) -> Value:
+        """An iterator may be read once from each variable, and once from where it is stored."""
+        if not isinstance(items, Table) or not (pending := items.store.iterator):
+            return settled(self.r, items)
+        r, home, name = self.r, pending.names, node if isinstance(node, str) else ast.unparse(node)
+        user = (self.modules.home(self.names, name), name) if node is name else (None, "")
+        again = user in pending.users or s.loops(s.beyond(r.scope, items.store.scope))
         pending.users.append(user)
-        if again or s.loops(s.beyond(r.scope, items.store.scope)):
-            return Lost(
-                r.fault(Unfollowed(f"`{name}` is an iterator, and is empty once it has been used"))
-            )
-        if home and any(home.values.get(x) is not old for x, old in pending.reads.items()):
-            return Lost(
-                r.fault(Unfollowed(f"`{name}` is a generator, and what it reads has changed"))
-            )
-        return settled(r, items)
+        rebound = home and any(home.values.get(x) is not old for x, old in pending.reads.items())
+        if again and not pending.is_view:
+            message = f"`{name}` is an iterator, and is empty once it has been used"
+        elif rebound or any(store.version != then for store, then in pending.stores):
+            message = f"`{name}` gives its items only when asked, and what it reads has changed"
+        else:
+            return settled(r, items)
+        return Lost(r.fault(Unfollowed(message)))
 
     def blindly(self, reason: Lost, *nodes: ast.expr) -> Value:
         with self.r.inside(s.Blind(reason.fault)):
@@ -287,7 +295,7 @@ class Expressions:
                 return r.branch(
                     t.both(*found[:-1]), lambda: Truth(found[-1]), lambda: Truth(t.FALSE)
                 )
-            return Truth(t.both(*found) if len(found) > 1 else found[0])
+            return Truth(t.both(*found) if len(found) > 1 else found[0], tuple(sides))
 
         return self.attempt(links, *sides)
 
@@ -296,6 +304,10 @@ class Expressions:
         match node.func:
             case ast.Attribute(owner, name):
                 this = self.value(owner)
+                is_statement = isinstance(r.evaluations[-2:][0].node, ast.Expr)
+                if name in syntax.IN_PLACE and isinstance(this, Term) and not is_statement:
+                    if this.identity.holders and r.current:
+                        r.refuse(Unfollowed(f"`{name}` changes its expression in place"), r.current)
                 function = self.attempt(
                     lambda: attributes.method(r, self.modules, this, name), this
                 )
@@ -399,9 +411,9 @@ class Expressions:
             self.names = outer
         if isinstance(node, ast.GeneratorExp):
             read = syntax.mentioned(node) - set(syntax.assigned(x.target for x in node.generators))
-            table.store.iterator = Pending(
-                outer, {x: outer.values[x] for x in read & outer.values.keys()}
-            )
+            reads = {x: outer.values[x] for x in read & outer.values.keys()}
+            stores = [(x.store, x.store.version) for x in reads.values() if isinstance(x, Table)]
+            table.store.iterator = Pending(outer, reads, stores=stores)
         return settled(r, table)
 
     def passes(self, node: ast.expr) -> list[Piece]:

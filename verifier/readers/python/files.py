@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import sys
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,11 +16,16 @@ from verifier.model.nodes import Fault
 from verifier.model.source import Source, Span, at_line
 
 _MAGIC = re.compile(
-    r"(?m)^([ \t]*)(?:[%!?]|\w+[ \t]*=[ \t]*[%!]|pip install\b)(?![ =]\s*[(\w\"'].*\)$).*"
+    r"(?m)^([ \t]*)(?:[%!?]|\w+[ \t]*=[ \t]*[%!]|pip install\b|[\w.]+\?+[ \t]*$)"
+    r"(?![ =]\s*[(\w\"'].*\)$).*"
 )
 _TIMED = re.compile(r"(?m)^([ \t]*)%time[ \t]+")
 _RUNS_CODE = re.compile(r"\s*%(run|load|timeit|prun|store)\b")
 _TRANSPARENT_CELLS = ("%%time\n", "%%time ", "%%capture")
+_OTHER_LANGUAGE = re.compile(
+    r"(?i)%%(bash|sh|script|cmd|html|javascript|js|latex|markdown|svg|perl|ruby|r|sql|file|writefile|"
+    r"python\d?|shell|system|ampl\w*)\b"
+)
 CELL = "# %% cell {}\n"
 
 
@@ -64,7 +70,9 @@ def parsed(source: Source) -> File:
             return File(source, ast.parse(source.text))
     except SyntaxError as error:
         place = at_line(source, error.lineno or 1)
-        raise Unreadable(Fault("syntax", f"this is not Python: {error.msg}", place)) from None
+        version = ".".join(map(str, sys.version_info[:2]))
+        hint = f"errata runs in Python {version}, and knows no newer syntax"
+        raise Unreadable(Fault("syntax", f"this is not Python: {error.msg}", place, hint)) from None
     except (RecursionError, MemoryError, ValueError):
         message = f"the code is nested more deeply than the limit of {limits.TREE_DEPTH} levels"
         raise Unreadable(Fault("limit", message, at_line(source, 1))) from None
@@ -93,7 +101,8 @@ def _script_of(source: Source) -> str:
 def _without_magics(cell: str) -> str:
     """A magic that may run code becomes a call of `exec`, which is refused where it matters."""
     if cell.startswith("%%") and not cell.startswith(_TRANSPARENT_CELLS):
-        return re.sub(r"(?m)^", "# ", cell)
+        runs = "" if _OTHER_LANGUAGE.match(cell) else "exec()  "
+        return runs + re.sub(r"(?m)^", "# ", cell)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,5 +1,6 @@
 """From a draft to a model: inputs, the instance, assumptions, and the names of the source."""
 
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,9 +23,10 @@ from verifier.model.wording import listed
 from verifier.readers.python import PYTHON
 from verifier.readers.python import terms as t
 from verifier.readers.python.assembly import Assembly
-from verifier.readers.python.assumptions import Assumptions
+from verifier.readers.python.assumptions import Assumptions, pinned
 from verifier.readers.python.draft import Draft
 from verifier.readers.python.inputs import Inputs
+from verifier.readers.python.provenance import PythonExtras
 from verifier.readers.python.rounding import rounding_faults
 from verifier.readers.python.sharing import SharedSets
 from verifier.readers.python.state import RUN_HINT, Reading
@@ -36,6 +38,8 @@ def refused(
     name: str, faults: Sequence[Fault], labels: Sequence[str] = (), remarks: Sequence[Fault] = ()
 ) -> Model:
     """A model that could not be read is only its refusals, so that no check can pass it."""
+    hint = RUN_HINT.replace("FILE", shlex.quote(name))
+    faults = [replace(x, hint=hint) if x.hint == RUN_HINT else x for x in faults]
     places = {(fault.message, fault.span): fault for fault in faults}.values()
     broken = (Declaration("constraint", "", broken=True, faults=(x,), span=x.span) for x in places)
     slips = tuple(remark for remark in remarks if remark.code != "assumed")
@@ -50,11 +54,15 @@ def finished(
     refusals: list[Fault],
     remarks: list[Fault],
 ) -> Model:
-    if refusals:
+    if refusals and not draft.is_parameter:
         return refused(name, refusals, draft.labels, remarks)
     assembly = Assembly(r, draft)
     statements = assembly.statements(claims)
     remarks = [*remarks, *assembly.remarks]
+    if draft.is_parameter:
+        message = "this function adds to a model that it is given, so only its loops are checked"
+        fault = Fault("no-decision", message, draft.span, "check the file that makes the model")
+        return refused(name, [fault], draft.labels, [x for x in remarks if x.code == "stale-index"])
     for statement in statements:
         if depth(statement) > limits.TREE_DEPTH:
             message = f"this is nested more deeply than the limit of {limits.TREE_DEPTH} levels"
@@ -93,10 +101,9 @@ def finished(
         replace(d, faults=()) if d.kind == "check" else d for d in model.declarations
     )
     wholes = {key for key, found in inputs.by_name.items() if found.shape in r.uses.whole}
-    lengths = {key for key, found in inputs.by_name.items() if found.is_length}
-    stated = len(model.of_kind("check"))
-    model = Assumptions(model, wholes, lengths, inputs.extents()).applied()
-    added = len(model.of_kind("check")) - stated
+    provenance = {key: inputs.provenance(found) for key, found in inputs.by_name.items()}
+    assumptions = Assumptions(model, wholes, provenance, inputs.extents())
+    model = assumptions.applied()
     titles = {
         key: inputs.title(found) for key, found in inputs.by_name.items()
     } | r.symbols.decisions
@@ -105,18 +112,23 @@ def finished(
     computed = frozenset(
         names[key] for key, found in inputs.by_name.items() if inputs.is_computed(found)
     )
+    lists = [names[key] for key, found in inputs.by_name.items() if inputs.may_repeat(found)]
+    guesses = filter(None, map(r.diagnostics.premises.get, dict.fromkeys(remarks)))
     notes = [
         *_unread(draft),
         *_lower_levels(draft),
-        *_notes(model, computed, model.of_kind("check")[:added], draft.span),
+        *_notes(model, computed, assumptions.reasons, lists, draft.span),
     ]
-    extras = Extras(
+    extras = PythonExtras(
+        provenance={names[key]: found for key, found in provenance.items()},
+        roots=draft.roots,
         remarks=(*dict.fromkeys(remarks), *notes),
         labels=tuple(draft.labels),
         premises=tuple(
             Premise(f"the code computes {name}", (name,), kind="computed")
             for name in sorted(computed)
-        ),
+        )
+        + tuple(guesses),
         awaited=tuple(d.name for d in model.inputs if not (d.body or d.name in (model.data or {}))),
         output_declares=frozenset(
             r.symbols.inputs[place] for place in r.sources.declared if place in r.symbols.inputs
@@ -254,9 +266,9 @@ def _lower_levels(draft: Draft) -> list[Fault]:
 
 
 def _notes(
-    model: Model, computed: frozenset[str], checks: Sequence[Declaration], span: Span
+    model: Model, computed: frozenset[str], reasons: list[str], lists: list[str], span: Span
 ) -> list[Fault]:
-    """`checks` are those that `Assumptions` has added."""
+    """`reasons` are those of the first checks, and `lists` are read as sets."""
     assumed = [(d.name, c) for d in model.inputs for c in d.conditions if c.assumed]
     parts = []
     if signed := [name for name, c in assumed if c.op == ">="]:
@@ -264,12 +276,12 @@ def _notes(
     parts += [
         f"{name} {'lies within' if c.op == 'subset' else 'is in'} {print_expr(c.operand, model)}"
         for name, c in assumed
-        if c.op != ">=" and c.operand
+        if c.op != ">=" and c.operand and c.operand != pinned(model.data or {}, name)
     ]
-    sizes = [c for c in checks if isinstance(c.formula, n.Compare) and c.formula.op == ">="]
-    parts += [print_expr(check.formula, model) for check in sizes]
-    if len(checks) > len(sizes):
-        parts.append("the subscripts that come from other data exist")
+    checks = zip(reasons, model.of_kind("check"), strict=False)
+    parts += dict.fromkeys(reason or print_expr(check.formula, model) for reason, check in checks)
+    if lists:
+        parts.append(f"no item of {_some(lists)} is repeated")
     notes = []
     if parts:
         hint = "`errata show` prints each assumption, and `assert` states your own"

@@ -16,6 +16,7 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.finishing import with_indices_named
 from verifier.readers.python.methods import method_of
 from verifier.readers.python.operators import truth
+from verifier.readers.python.provenance import provenance_of
 from verifier.readers.python.reader import interpreter
 from verifier.readers.python.records import Inferred
 from verifier.readers.python.scalars import key_of
@@ -44,6 +45,14 @@ class _Quantity(Thing):
     def content(self, r: Reading) -> Value:
         """A list if the next subscript counts from 0, and else a dict."""
         given: dict[str, Expr] = {}
+        origins = {k: x for k, x in provenance_of(self.model).items() if k in self.model.quantities}
+        own = origins.get(self.declaration.name)
+        for name, origin in origins.items():
+            if own and origin == replace(own, path=own.path[:-1], extent="len"):
+                loop = r.counting(n.Ref(name, self.subs))
+                if len(self.subs) == len(self.model.quantities[name].binders):
+                    item = _value(self.model, self.declaration, self.subs + s.references([loop]))
+                    return tables.list_of(r, [tables.Piece((loop,), item)])
         for binder in self.declaration.binders:
             if len(given) == len(self.subs) and binder.over:
                 loop = r.loop(t.put(binder.over, given), len(binder.names))

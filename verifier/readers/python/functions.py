@@ -6,11 +6,12 @@ from functools import reduce
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
+from verifier.model.walk import free_names
 from verifier.readers.python import arrays, attributes, building, data, methods, tables, texts
 from verifier.readers.python import containers as c
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
-from verifier.readers.python.arguments import Arguments
+from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.literals import known, samples
 from verifier.readers.python.methods import Method
 from verifier.readers.python.operators import truth
@@ -20,6 +21,7 @@ from verifier.readers.python.selections import selections
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Piece
 from verifier.readers.python.values import (
+    NO,
     NONE,
     UNKNOWN,
     Data,
@@ -39,6 +41,8 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     constant,
+    copied,
+    is_immutable,
     parts_of,
     touches_model,
     whole,
@@ -48,6 +52,7 @@ from verifier.readers.python.values import (
 CONSTANTS: dict[str, Value] = dict.fromkeys(
     ("math.inf", "numpy.inf", "numpy.Inf", "numpy.infty"), Term(t.ENDLESS)
 )
+_MOST_SORTED = 60  # items that are written out
 
 
 def function_at(path: str) -> Native | None:
@@ -62,7 +67,10 @@ def _range(r: Reading, call: Arguments) -> Value:
     start, stop, step = (n.ZERO, *ends, n.ONE) if len(ends) == 1 else (*ends, n.ONE)[:3]
     if step == n.ZERO:
         raise Unfollowed("a range has the step 0")
-    downwards = isinstance(step, n.Num) and step.value < 0
+    downwards = isinstance(step, n.Neg) or (isinstance(step, n.Num) and step.value < 0)
+    if not isinstance(step, n.Num):
+        wording = f"the step of this range is {'negative' if downwards else 'positive'}"
+        r.presume(t.compared("<" if downwards else ">", step, n.ZERO), wording)
     last = t.shifted(stop, 1 if downwards else -1)
     return Domain(n.Range(start, last, None if step == n.ONE else step, span=r.span))
 
@@ -223,7 +231,9 @@ def _named_tuple(r: Reading, call: Arguments) -> Value:
 
 def _from_keys(r: Reading, call: Arguments) -> Value:
     given, found = call.bind("iterable value"), tables.new_table(r, "dict")
-    if not isinstance(given["value"], Term | Data) or touches_model(given["value"]):
+    if not isinstance(own := given["value"], Data) and not (
+        isinstance(own, Term) and is_immutable(own)
+    ):
         raise Unfollowed("`fromkeys` is followed only for a number")
     for piece in c.pieces(r, given["iterable"]):
         with r.inside(*piece.frames):
@@ -305,8 +315,16 @@ def _reversed(r: Reading, call: Arguments) -> Value:
 
 def _sorted(r: Reading, call: Arguments) -> Value:
     """A set has no order for us, so whatever depends on the order is refused later."""
-    value = content(r, call.bind("iterable")["iterable"])
-    if isinstance(value, Domain) and isinstance(value.over, n.Range) and not value.over.step:
+    given = call.bind("iterable key reverse")
+    value, plain = content(r, given["iterable"]), len(given) == 1
+    if not plain and (in_order := _sorted_literals(r, value, given)):
+        return in_order
+    if (
+        plain
+        and isinstance(value, Domain)
+        and isinstance(value.over, n.Range)
+        and not value.over.step
+    ):
         return replace(value, is_set=False)
     repeats = (
         isinstance(value, Table) and value.store.kind == "list" and not _has_own_keys(r, value)
@@ -316,6 +334,30 @@ def _sorted(r: Reading, call: Arguments) -> Value:
     domain = c.as_set(r, value)
     loop = data.loop_over(r, domain)
     return Domain(n.Fold("setof", s.binders([loop]), t.member(s.references([loop]))), domain.width)
+
+
+def _sorted_literals(r: Reading, items: Value, given: Bound) -> Value | None:
+    """The order depends on the very values, so the literals that it reads are constants."""
+    if not isinstance(values := known(items), list | tuple | dict) or len(values) > _MOST_SORTED:
+        return None
+    if isinstance(items, Data):
+        r.inferred.changed.add(items.origin.site)
+        return None
+    rows, key = c.written_out(r, items) or [], given.given("key")
+    ranks = [r.call(key, Arguments((row,))) if key else row for row in rows]
+    parts = (x for rank in ranks for x in parts_of(rank) if isinstance(x, Term | Truth | Data))
+    names = (x for part in parts for x in free_names(term(r, part)))
+    origins = [r.sources.origins.get(name) for name in names]
+    if all(x and x.literal is not UNKNOWN for x in origins):
+        r.inferred.changed.update(x.site for x in origins if x)
+    reverse, numbers = known(given.get("reverse", NO)), list(map(known, ranks))
+    if origins or UNKNOWN in (reverse, *numbers):
+        return None
+    try:
+        order = sorted(range(len(rows)), key=numbers.__getitem__, reverse=bool(reverse))
+    except TypeError:
+        return None
+    return tables.list_of(r, (Piece((), rows[at]) for at in order))
 
 
 def _has_own_keys(r: Reading, table: Table) -> bool:
@@ -443,7 +485,7 @@ def _copy(r: Reading, call: Arguments) -> Value:
         touches_model(value) or known(value) is UNKNOWN
     ):
         return building.unknown_call(r, "copy", call)
-    return value if not isinstance(value, Table) else r.data(literal=known(value))
+    return copied(value) if not isinstance(value, Table) else r.data(literal=known(value))
 
 
 _FUNCTIONS: dict[str, Method] = {
@@ -465,7 +507,8 @@ _FUNCTIONS: dict[str, Method] = {
         for name in ("ceil", "floor")
     },
     **dict.fromkeys(("abs", "math.fabs"), numeric("abs")),
-    **dict.fromkeys(("tqdm.tqdm", "iter"), lambda r, call: call.all[min(1, len(call.all) - 1)]),
+    "tqdm.tqdm": lambda r, call: call.all[min(1, len(call.all) - 1)],
+    "iter": lambda r, call: tables.list_of(r, c.pieces(r, call.only())),
     **dict.fromkeys(("isinstance", "type"), _is_instance),
     "len": lambda r, call: Term(c.length(r, call.only())),
     "bool": lambda r, call: Truth(truth(r, call.only())),

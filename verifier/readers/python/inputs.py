@@ -17,6 +17,7 @@ from verifier.model.walk import N, free_names, map_children, walk
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.literals import LENGTH, MEMBERS, matches
+from verifier.readers.python.provenance import Kind, Provenance
 from verifier.readers.python.records import Declared, Place
 from verifier.readers.python.sharing import SharedSets
 from verifier.readers.python.state import Reading
@@ -25,6 +26,8 @@ from verifier.readers.python.values import UNKNOWN, Origin
 Steps = tuple[Expr | None, ...]  # None for a subscript of the input
 Scope = tuple[n.Binder, ...]
 INPUT = "p#"
+_LABELS = ((n.Sym(".index"),), (n.Sym(".nodes"),), (n.Sym(".edges"),))
+_SAME_TABLE = (n.Sym(".loc"), n.Sym(".at"))
 _SILENT_FIELDS = {".loc", ".iloc", ".at", ".iat", ".values", ".shape", ".index"}
 
 
@@ -268,6 +271,29 @@ class Inputs:
         if found.is_length:
             return f"len_{name}"
         return f"{name}_keys" if found.is_set and self._has_values(found) else name
+
+    def provenance(self, found: Input) -> Provenance:
+        """`table.cost[i]`, `table["cost"][i]` and `table.loc[i, "cost"]` are one."""
+        origin, steps = found.origin, [x for x in found.path if x not in _SAME_TABLE]
+        words = [x.text.lstrip(".") for x in steps if isinstance(x, n.Sym)]
+        places = [x and t.plain(x) for x in steps if not isinstance(x, n.Sym)]
+        kind: Kind = "argument" if origin.given else "loaded"
+        if origin.computed or (origin.literal is not UNKNOWN and not origin.given):
+            kind = "computed" if origin.computed else "literal"
+        owners = ((origin.site, found.path[:cut]) for cut in range(len(found.path) + 1))
+        parameter = next(filter(None, map(self.r.symbols.parameters.get, owners)), "")
+        extent: Any = "len" if found.is_length else "keys" if found.is_set else ""
+        return Provenance(kind, origin.recipe, (*words, *places), extent, parameter)
+
+    def may_repeat(self, found: Input) -> bool:
+        """Whether it is a list that we read as a set, with nothing to show that it is one."""
+        uses = self.r.uses.kinds.get(found.shape, set())
+        is_list = (
+            found.path[-1:] not in _LABELS
+            and "looped" in uses
+            and uses.isdisjoint(("mapping", "distinct"))
+        )
+        return found.is_set and is_list and found.origin.literal is UNKNOWN
 
     def is_computed(self, found: Input) -> bool:
         """Also where one table is read in two ways, which as inputs would be free to differ."""

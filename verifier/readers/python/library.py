@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from verifier.model.nodes import Expr, Num
 from verifier.readers.python import terms as t
@@ -39,6 +39,13 @@ class Library:
     ignores_case: bool = False  # in the names of attributes, which are listed in lower case
     own_attributes: str = "_.*"  # matches what users may attach to a model
     sums_in_place: bool = True  # `+=` changes an expression, and does not make a new one
+    # Where a row or the objective refers to the user's own expression, and not to a copy.
+    keeps: Literal["nothing", "against numbers", "all"] = "nothing"
+    variables_in_place: bool = False  # `+=` changes even a variable
+    binaries_widen: bool = False  # a binary is an integer, whose bounds can be set to any
+
+    def keeps_sides(self, against_decisions: bool) -> bool:
+        return self.keeps == "all" or (self.keeps != "nothing" and not against_decisions)
 
     def spelt(self, name: str) -> str:
         return name.lower() if self.ignores_case else name

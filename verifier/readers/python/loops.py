@@ -18,6 +18,7 @@ from verifier.readers.python.values import (
     NONE,
     Choice,
     Data,
+    Identity,
     Lost,
     Stale,
     Table,
@@ -25,6 +26,9 @@ from verifier.readers.python.values import (
     Thing,
     Unfollowed,
     Value,
+    copied,
+    either_identity,
+    hold,
     merged,
     moved,
     touches_model,
@@ -65,6 +69,15 @@ class Loops(Branches):
         exits, drafts, self.exits = self.exits, list(self.r.built.drafts), []
         self.block(body)
         self.exits, self.r.built.drafts = exits, drafts
+
+    def for_loop(self, node: ast.For) -> Expr:
+        pieces = self.passes(node.iter)
+        items = self.r.evaluations[-1].operands.get(node.iter)
+        store = items.store if isinstance(items, Table) and items.store.kind == "list" else None
+        version, goes_on = store.version if store else 0, self.loop(node, pieces)
+        if store and (store.replaced_by or any(x.key is None for x in store.entries[version:])):
+            raise Unfollowed("this loop changes the list that it goes through")
+        return goes_on
 
     def loop(self, node: ast.For, pieces: list[tables.Piece]) -> Expr:
         r, site = self.r, self.r.site
@@ -124,7 +137,8 @@ class Loops(Branches):
         outer_exits, self.exits = self.exits, []
         self.names.looped |= changed if repeats else set()
         with r.inside(*piece.frames):
-            starts = self.start_pass(changed - targets, effects, piece.frames) if repeats else {}
+            kept = syntax.in_order((changed - targets) & before.keys() if repeats else (), [node])
+            starts = self.start_pass(kept, effects, piece.frames)
             at_start = dict(self.names.values)
             self.bind(node.target, piece.value)
             scope, returned = r.scope, len(self.returns)
@@ -137,9 +151,11 @@ class Loops(Branches):
                 self.join(s.conditions(s.beyond(exit.scope, scope)), exit.variables)
         after = self.names.values
         if repeats:
-            for name in (changed | targets) & after.keys():
+            for name in syntax.in_order((changed | targets) & after.keys(), [node]):
                 if name in starts:
-                    after[name] = self.summed(starts[name], before[name], after[name], piece.frames)
+                    self.across_passes(name, before[name], at_start[name], after[name])
+                    total = self.summed(name, starts[name], before[name], after[name], piece.frames)
+                    after[name] = hold(copied(total), either_identity(after[name]).holders)
                 elif after[name] is not before.get(name):
                     if name in before and isinstance(unknown := at_start[name], Data):
                         if name not in targets and touches_model(after[name]):
@@ -156,22 +172,27 @@ class Loops(Branches):
         ends = [x.scope for x in exits if x.breaks] + [x for x, _ in self.returns[returned:]]
         return t.opposite(t.either(*(s.conditions(s.beyond(end, scope)) for end in ends)))
 
+    def across_passes(self, name: str, before: Value, start: Value, end: Value) -> None:
+        """What a pass changes in place is what the loop began with, or the last pass left."""
+        if isinstance(start, Term) and start.identity.changed and touches_model(before, end):
+            self.in_place(name, before)
+            for each in (start, end):
+                self.r.require_one_holder(either_identity(each), f"the expression `{name}`")
+
     def start_pass(
-        self, changed: frozenset[str], effects: syntax.Effects, frames: s.Frames
+        self, changed: list[str], effects: syntax.Effects, frames: s.Frames
     ) -> dict[str, n.Ref]:
         """Put stand-ins for the values that the variables have at the start of any pass."""
         r, variables, starts = self.r, self.names.values, {}
-        for name in sorted(changed & variables.keys()):
+        for name in changed:
             old = settled(r, variables[name])
             error, first_pass = _from_earlier_pass(name), _is_first_pass(frames)
             if isinstance(old, Thing | Table) and name not in effects.rebound:
                 continue
             none_at_first = first_pass and old == NONE and name in effects.always_set
             if none_at_first or (is_scalar(old) and not isinstance(variables[name], Stale)):
-                if name in effects.updated:
-                    self.in_place(name, old)
                 starts[name] = n.Ref(r.fresh(t.CARRIED), s.references(r.scope))
-                variables[name] = Term(starts[name])
+                variables[name] = Term(starts[name], identity=Identity(1))
                 if first_pass and none_at_first:
                     variables[name] = merged(first_pass, NONE, variables[name])
                 r.loops.carried[starts[name].name] = Carried(
@@ -181,7 +202,9 @@ class Loops(Branches):
                 variables[name] = Lost(r.fault(error)) if touches_model(old) else r.computed()
         return starts
 
-    def summed(self, start: n.Ref, before: Value, after: Value, frames: s.Frames) -> Value:
+    def summed(
+        self, name: str, start: n.Ref, before: Value, after: Value, frames: s.Frames
+    ) -> Value:
         """The value after the loop, of a variable that each pass may have added to."""
         r, carried = self.r, self.r.loops.carried[start.name]
         step = _step(after.expr, start) if isinstance(after, Term) else None
@@ -197,7 +220,7 @@ class Loops(Branches):
                 )
             if isinstance(after, Term) and start.name in free_names(after.expr):
                 return r.gave_up(Unfollowed(carried.fault.message), before, after)
-            return self.last_value("this variable", after, frames, before)
+            return self.last_value(name, after, frames, before)
         first = term(r, before)
         if (so_far := _earlier(r, frames, step)) is not None:
             r.loops.carried[start.name] = replace(carried, value=t.added(first, so_far))

@@ -1,6 +1,6 @@
 """The methods of lists, dicts, sets and data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
@@ -20,12 +20,14 @@ from verifier.readers.python.values import (
     Domain,
     Group,
     Native,
+    Pending,
     Store,
     Table,
     Term,
     Text,
     Unfollowed,
     Value,
+    copied,
     grouped,
     moved,
     touches_model,
@@ -38,6 +40,13 @@ _CHANGING |= {"update", "add", "discard", "setdefault", "fill", "set_value"}
 # Methods of networkx, pandas and numpy that give the same answer each time.
 _QUERIES = {"nodes", "edges", "in_edges", "out_edges", "neighbors", "successors", "predecessors"}
 _QUERIES |= {"number_of_nodes", "number_of_edges", "unique", "max", "min", "sum", "mean"}
+# Of a directed graph: the end of the arcs that is at the node, and whether whole arcs are given.
+_ARCS = {
+    "successors": (0, False),
+    "predecessors": (1, False),
+    "out_edges": (0, True),
+    "in_edges": (1, True),
+}
 
 
 def method_of(owner: Value, name: str) -> Native | None:
@@ -68,6 +77,8 @@ def unknown_method(owner: Value, name: str) -> Native:
             return r.refuse(
                 Unfollowed(f"`{name}` changes a set in place, which is not followed"), r.current
             )
+        elif isinstance(owner, Data) and name in _ARCS and len(call.all) == 2 and call.positional:
+            return _arcs_at(r, owner, *_ARCS[name], fixed_term(r, call.only()))
         elif isinstance(owner, Data) and name in _QUERIES and (found := _query(r, name, call)):
             return found
         elif isinstance(owner, Data) and (in_place or name.startswith(("add_", "remove_"))):
@@ -77,6 +88,15 @@ def unknown_method(owner: Value, name: str) -> Native:
         return building.unknown_call(r, name, call)
 
     return Native(run, owner)
+
+
+def _arcs_at(r: Reading, graph: Data, end: int, whole: bool, node: Expr) -> Value:
+    arcs = data.attribute(r, graph, "edges")
+    assert isinstance(arcs, Data)
+    data.use(r, arcs, "distinct")
+    ends = s.references([loop := data.loop_over(r, data.members(r, arcs, 2))])
+    frames = (loop, s.Guard(t.compared("=", ends[end], node)))
+    return tables.list_of(r, [Piece(frames, grouped(ends) if whole else Term(ends[1 - end]))])
 
 
 def _query(r: Reading, name: str, call: Arguments) -> Value | None:
@@ -93,10 +113,9 @@ def _query(r: Reading, name: str, call: Arguments) -> Value | None:
         return data.attribute(r, owner, name)
     steps = (*owner.steps, *(key_of(r, x)[0] for x in call.positional))
     fields = tuple(x if isinstance(x, n.Sym) else n.ZERO for x in steps)
-    question = n.Call(name, (n.Ref(owner.origin.name, fields), n.Num(len(call.positional))))
-    if question not in r.sources.derived:
-        r.sources.derived[question] = r.data(computed=True)
-    return data.part(r.sources.derived[question], *(x for x in steps if not isinstance(x, n.Sym)))
+    question = n.Ref(owner.origin.name, fields), n.Num(len(call.positional))
+    answers = r.result_of(lambda recipe: f"{name}({recipe.expr(question)})")
+    return data.part(answers, *(x for x in steps if not isinstance(x, n.Sym)))
 
 
 def _format(r: Reading, call: Arguments) -> Value:
@@ -184,7 +203,8 @@ def _get(r: Reading, call: Arguments) -> Value:
 
 def _listing(make: Callable[[Key, Value], Value]) -> Method:
     def run(r: Reading, call: Arguments) -> Value:
-        return tables.list_of(r, (Piece(f, make(k, v)) for f, k, v in c.mapping(r, call.this)))
+        items = (Piece(f, make(k, v)) for f, k, v in c.mapping(r, call.this))
+        return lazy(tables.list_of(r, items), [call.this], is_view=True)
 
     return run
 
@@ -193,7 +213,15 @@ def _keys(r: Reading, call: Arguments) -> Value:
     if isinstance(call.this, Data):
         data.use(r, call.this, "mapping")
         return Domain(data.members(r, call.this).over, data.members(r, call.this).width)
-    return tables.list_of(r, c.pieces(r, call.this))
+    return lazy(tables.list_of(r, c.pieces(r, call.this)), [call.this], is_view=True)
+
+
+def lazy(items: Value, sources: Iterable[Value], is_view: bool = False) -> Value:
+    """Mark items that Python takes from the sources only when they are asked for."""
+    if isinstance(items, Table):
+        stores = [(x.store, x.store.version) for x in sources if isinstance(x, Table)]
+        items.store.iterator = Pending(stores=stores, is_view=is_view)
+    return items
 
 
 def _same(r: Reading, call: Arguments) -> Value:
@@ -208,8 +236,9 @@ def copy_of(r: Reading, value: Value) -> Value:
     if isinstance(value, Table):
         found = tables.dict_of(r, tables.pairs(r, value))
         found.store.kind, found.store.default = value.store.kind, value.store.default
+        found.store.of_library = value.store.of_library
         return found
-    return value
+    return copied(value)
 
 
 def _index(r: Reading, call: Arguments) -> Value:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from verifier.model.findings import InputError
 from verifier.model.nodes import Fault
+from verifier.model.walk import digest
 from verifier.readers.common.text import read_source
 from verifier.readers.python import syntax
 from verifier.readers.python.files import File, Unreadable, parsed
@@ -48,6 +49,7 @@ class Modules:
         names = Names(file, once=syntax.assigned_once(file.tree.body))
         names.values["__name__"] = constant(name)
         self.loaded[Path(file.source.name)] = Module(names)
+        self.r.sources.text = digest(self.r.sources.text + file.source.text)
         outer, self.r.scope = self.r.scope, ()
         try:
             self.execute(names)

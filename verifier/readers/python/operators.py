@@ -21,6 +21,7 @@ from verifier.readers.python.values import (
     Domain,
     External,
     Group,
+    Instance,
     Marker,
     Table,
     Term,
@@ -30,6 +31,9 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     constant,
+    hold,
+    is_immutable,
+    member_of,
     whole,
     word,
 )
@@ -140,7 +144,7 @@ def _on_lists(r: Reading, op: type[ast.operator], left: Value, right: Value) -> 
     if op is ast.Mult:
         items, times = (left, right) if _is_list(left) else (right, left)
         if (found := c.written_out(r, items)) is not None:
-            if any(_is_mutable(r, item) for item in found):
+            if r.sums_in_place and any(isinstance(x, Term) and not is_immutable(x) for x in found):
                 message = "all items of this list are one and the same expression"
                 raise Unfollowed(message, fault=r.fault(Unfollowed(message)))
             if len(found) == 1:
@@ -150,12 +154,6 @@ def _on_lists(r: Reading, op: type[ast.operator], left: Value, right: Value) -> 
                 r.step(len(found) * count)
                 return tables.list_of(r, [Piece((), item) for item in found * count])
     raise Unfollowed("this operator is not followed on a list")
-
-
-def _is_mutable(r: Reading, value: Value) -> bool:
-    if not isinstance(value, Term) or isinstance(value.expr, n.Ref):
-        return False
-    return r.is_blank(value.expr) or t.varies(value.expr)
 
 
 def truth(r: Reading, value: Value) -> Expr:
@@ -183,6 +181,8 @@ def truth(r: Reading, value: Value) -> Expr:
             return t.either(first, t.both(t.opposite(condition), truth(r, otherwise)))
         case Group() | Table() | Domain():
             return t.compared(">", c.length(r, value), n.ZERO)
+        case Instance(of) if member_of(of, "__bool__") or member_of(of, "__len__"):
+            raise Unfollowed("the truth of an object of your own class is not followed")
         case Text(""):
             raise Unfollowed("we do not know whether this string is empty")
     return t.truth_of(value != NONE)
@@ -217,6 +217,9 @@ def comparison(r: Reading, op: type[ast.cmpop], left: Value, right: Value) -> Ex
     a, b = term(r, left), term(r, right)
     if not t.varies(a) and not t.varies(b):
         a, b = (term(r, rounding.as_python_has_it(side)) for side in (left, right))
+    for side, other in ((left, b), (right, a)):
+        if r.current and r.current.library.keeps_sides(t.varies(other)):
+            hold(side)
     return t.compared(relation, a, b)
 
 

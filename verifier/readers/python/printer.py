@@ -1,12 +1,17 @@
 """The tree in Python's notation, for findings and repairs."""
 
+import ast
+import re
+from itertools import islice
 from typing import ClassVar
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
 from verifier.model.values import Key, show
+from verifier.model.walk import walk
 from verifier.printing.source import ATOM, NOT, OPEN, OR, POWER, SUM, UNION, SymplexPrinter, level
 from verifier.readers.python import terms as t
+from verifier.readers.python.provenance import provenance_of
 
 _OPERATORS = {"mod": "%", "^": "**", "union": "|", "inter": "&", "diff": "-", "symdiff": "^"}
 _CALLS = {"card": "len", "subsets": "combinations"}
@@ -82,6 +87,8 @@ class PythonPrinter(SymplexPrinter):
         return f"{{{text}}}" if fold.op == "setof" else f"{_FOLDS.get(fold.op, fold.op)}({text})"
 
     def declaration(self, d: n.Declaration) -> str:
+        if d.kind in ("input", "check", *n.PROPERTIES) and not isinstance(self, AsWritten):
+            return AsWritten(self.model).declaration(d)  # it is meant to be pasted into the code
         if d.kind in ("input", "decision"):
             return f"assert {self.for_all(d, self.restrictions(d))}"
         if d.kind == "check":
@@ -117,3 +124,44 @@ class PythonPrinter(SymplexPrinter):
                 case op, Expr() as operand if op != "dimen":
                     texts.append(f"{own} {self.spellings.get(op, op)} {self.expr(operand, UNION)}")
         return " and ".join(texts) or "True"
+
+
+class AsWritten(PythonPrinter):
+    """Spells each quantity as the file does: `model.x[i, j]`, `cost[i][j]` or `len(cost)`."""
+
+    def bare(self, expr: Expr) -> str:
+        if not isinstance(expr, n.Ref) or expr.name not in self.model.quantities:
+            return super().bare(expr)
+        origin = provenance_of(self.model).get(expr.name)
+        uses = (x for d in self.model.declarations for x in walk(d) if isinstance(x, n.Ref))
+        texts = [x.span.text for x in uses if x.name == expr.name and x.span]
+        subs = [self.expr(sub) for sub in expr.subs]
+        if found := next(filter(None, (_filled(text, expr.name, subs) for text in texts)), None):
+            return found
+        nested = "".join(f"[{sub}]" for sub in subs)
+        if origin and origin.extent == "len" and expr.name.startswith("len_"):
+            return f"len({expr.name.removeprefix('len_')}{nested})"
+        if origin and origin.extent == "keys":
+            return expr.name.removesuffix("_keys") + nested
+        return super().bare(expr)
+
+
+def _filled(use: str, name: str, subs: list[str]) -> str | None:
+    """A use of a quantity, with other subscripts. None if it is not spelt by its name and those."""
+    word = re.escape(name.removeprefix("len_"))
+    head = re.match(rf"""(len\()?[\w.\["']*?\b{word}\b(["']\])?""", use)
+    if not head or bool(head[1]) != name.startswith("len_"):
+        return None
+    close, groups = ")" if head[1] else "", list[int]()
+    try:
+        node = ast.parse("_" + use[head.end() :].removesuffix(close), mode="eval").body
+    except SyntaxError:
+        return None
+    while isinstance(node, ast.Subscript):
+        groups.insert(0, len(node.slice.elts) if isinstance(node.slice, ast.Tuple) else 1)
+        node = node.value
+    if not isinstance(node, ast.Name) or sum(groups) != len(subs):
+        return None
+    rest = iter(subs)
+    brackets = "".join(f"[{', '.join(islice(rest, size))}]" for size in groups)
+    return head[0] + brackets + close

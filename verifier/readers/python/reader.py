@@ -1,9 +1,12 @@
 """The models in a Python file. The file is parsed and followed, and never run."""
 
 import ast
+import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from verifier.model import limits
@@ -12,15 +15,16 @@ from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault
 from verifier.model.source import Source, Span, at_line
 from verifier.readers.lp_mps.reader import without_collection
-from verifier.readers.python import building, comments, data, entries, functions
+from verifier.readers.python import building, comments, data, entries, functions, syntax
 from verifier.readers.python import terms as t
-from verifier.readers.python.calls import Calls
+from verifier.readers.python.calls import MODEL_MAKERS, Calls
 from verifier.readers.python.draft import Draft
 from verifier.readers.python.files import File, Unreadable, parsed
 from verifier.readers.python.finishing import finished, refused
-from verifier.readers.python.libraries import library_of
+from verifier.readers.python.libraries import PACKAGES, UNREAD, library_of
 from verifier.readers.python.modules import Modules
 from verifier.readers.python.operators import truth
+from verifier.readers.python.provenance import provenance_of
 from verifier.readers.python.records import Inferred
 from verifier.readers.python.state import RUN_HINT, Reading, TooMuch
 from verifier.readers.python.statements import Statements
@@ -28,7 +32,8 @@ from verifier.readers.python.values import External, Names, Native, Unfollowed, 
 
 MOST_PASSES = 8
 _NO_MODEL = (
-    "we find no model of gurobipy, Pyomo, PuLP, python-mip, docplex, OR-Tools or PySCIPOpt here"
+    "we find no model of gurobipy, Pyomo, PuLP, python-mip, docplex, OR-Tools, PySCIPOpt or "
+    "coptpy here"
 )
 
 
@@ -38,7 +43,9 @@ def read_python(source: Source, entry: str | None = None) -> list[Model]:
     try:
         file = parsed(source)
     except Unreadable as error:
-        return [refused(source.name, [error.fault])]
+        may_hold_one = re.search(rf"\b({'|'.join(PACKAGES)})\b", source.text)
+        fault = error.fault if may_hold_one else replace(error.fault, code="no-decision")
+        return [refused(source.name, [fault])]
     inferred, files = Inferred(), dict[Path, File | None]()
     if not any(map(library_of, Pass(file, inferred, files).modules.imported_by(file))):
         return [refused(source.name, [_no_model(file)])]
@@ -59,6 +66,12 @@ def read_python(source: Source, entry: str | None = None) -> list[Model]:
 
 
 def _no_model(file: File) -> Fault:
+    for node in ast.walk(file.tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            module = (getattr(node, "module", None) or node.names[0].name) + "."
+            if name := next((x for x in UNREAD if module.startswith(x + ".")), None):
+                message = f"{name} is not among the libraries whose code is read"
+                return Fault("no-decision", message, file.span(node), RUN_HINT)
     return Fault("no-decision", _NO_MODEL, at_line(file.source, 1), RUN_HINT)
 
 
@@ -98,7 +111,7 @@ def _external(path: str) -> Value:
 def _exports(module: str, name: str) -> bool | None:
     """Whether a library has a name that we know. None for a module that is no library."""
     if library := library_of(module):
-        return bool(library.named(f"{module}.{name}")) or name == "GRB"
+        return bool(library.named(f"{module}.{name}")) or name in ("GRB", "COPT")
     return True if name and functions.function_at(f"{module}.{name}") else None
 
 
@@ -115,7 +128,7 @@ class Pass:
 
     def follow(self, entry: str | None) -> None:
         r = self.r
-        self.enter(lambda: setattr(self, "module", self.modules.run(self.file, "__main__")))
+        self.enter(lambda: setattr(self, "module", self.modules.run(self.file, "__main__")), True)
         for start in entries.uncalled(r, self.module, self.calls):
             self.enter(start)
         if entry:  # the other models are still needed, to tell whose claim a comment is
@@ -123,11 +136,16 @@ class Pass:
             self.enter(entries.named(r, self.module, entry))
         data.learn_shapes(r)
 
-    def enter(self, start: Callable[[], object]) -> None:
+    def enter(self, start: Callable[[], object], is_script: bool = False) -> None:
         r = self.r
+        r.sources.by_recipe, r.sources.repeats = {}, Counter()
+        of_script = set(r.sources.roots)
         start()
         for draft in r.built.drafts:
             building.complete(draft)
+            draft.roots = frozenset(r.sources.roots)
+        if not is_script:
+            r.sources.roots = of_script
         for draft in r.built.drafts:
             refusals = [x.fault for x in r.diagnostics.refusals if x.concerns(draft)]
             remarks = [fault for fault, owner in r.diagnostics.remarks if owner in (draft, None)]
@@ -143,11 +161,23 @@ class Pass:
         for comment in written:
             for draft in self.subjects(comment):
                 claims[id(draft)].append(self.claim(comment, draft))
-        for draft, refusals, remarks in self.built[self.unwanted :]:
+        built = self.built[self.unwanted :]
+        first: dict[tuple[object, ...], int] = {}
+        for draft, refusals, remarks in [x for x in built if not x[0].is_parameter] or built:
             model = finished(self.r, draft, name, claims[id(draft)], refusals, remarks)
-            if not any(model == other and _faults(model) == _faults(other) for other in found):
+            # The calls of one builder are one model if they state the same, and so are copies.
+            stated = tuple(d for d in model.declarations if d.kind != "input" and not d.assumed)
+            call = draft.span, draft.callers, stated, tuple(_faults(model))
+            copy = model, tuple(provenance_of(model).values()), tuple(_faults(model))
+            if (at := first.get(copy)) is not None and found[at].data == model.data:
+                labels = (*found[at].extras.labels, *model.extras.labels)
+                found[at] = replace(found[at], extras=replace(found[at].extras, labels=labels))
+            elif call not in first:
+                first[call] = first[copy] = len(found)
                 found.append(model)
         found = [model for model in found if model.declarations] or found
+        if not syntax.mentioned(self.file.tree) & MODEL_MAKERS:
+            self.stray = []  # what we do not follow in a file without a model is no fault of it
         return found or [refused(name, list(dict.fromkeys(self.stray)) or [_no_model(self.file)])]
 
     def subjects(self, comment: comments.Comment) -> list[Draft]:
@@ -189,6 +219,7 @@ class Pass:
                 if isinstance(error, Unfollowed)
                 else Fault("syntax", "this is no Python expression", comment.formula, comments.FORM)
             )
+            fault = replace(fault, hint="") if fault.hint == RUN_HINT else fault
             return Declaration(
                 comment.kind, comment.name, broken=True, faults=(fault,), span=comment.span
             )

@@ -1,14 +1,16 @@
 """The records of one pass over a file. Each says which module owns it."""
 
+import ast
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr, Fault
+from verifier.model.premises import Premise
 from verifier.readers.python.draft import Decision, Draft, Row
 from verifier.readers.python.scopes import Frames, Loop
-from verifier.readers.python.values import Data, Origin, Table, Value
+from verifier.readers.python.values import Data, Names, Origin, Table, Value
 
 # Some data, by the site of its origin and its subscripts. None stands for one that is not constant.
 Place = tuple[str, tuple[Expr | None, ...]]
@@ -46,6 +48,18 @@ class Refusal:
         return self.owner in (draft, None) and draft not in self.too_late_for
 
 
+@dataclass(slots=True)
+class Evaluation:
+    """An expression or a statement that is under way."""
+
+    node: ast.expr | ast.stmt
+    names: Names
+    scope: Frames
+    variables: dict[str, Value] | None = None  # as they were at the start of a statement
+    operands: dict[ast.AST, Value] = field(default_factory=dict)
+    results: int = 0  # how many values that we do not follow it has given
+
+
 @dataclass
 class Inferred:
     """What a pass finds out too late. `reader` repeats the pass until this is a fixed point."""
@@ -56,6 +70,9 @@ class Inferred:
     numbers: set[Place] = field(default_factory=set)  # that are single numbers
     widths: dict[Place, int] = field(default_factory=dict)
     changed: set[str] = field(default_factory=set)  # the sites of literals that are no inputs
+    mutated: set[str] = field(default_factory=set)  # functions whose result is changed in place
+    tables: set[Place] = field(default_factory=set)  # that `+=` or the like changes in place
+    repeated: set[str] = field(default_factory=set)  # builders that are called several times
     tangled: set[str] = field(default_factory=set)  # loops whose passes depend on each other
     mutable: set[str] = field(default_factory=set)  # libraries whose parameters the code changes
     solving: set[str] = field(default_factory=set)  # loops that solve a model from outside them
@@ -77,6 +94,8 @@ class Uses:
     asked: set[Place] = field(default_factory=set)  # where that was in doubt
     in_settings: set[Place] = field(default_factory=set)  # in arithmetic that may be on arrays
     counts: set[Place] = field(default_factory=set)  # of those, the sizes of a family
+    subscripted: set[Place] = field(default_factory=set)
+    updated: set[Place] = field(default_factory=set)  # by `+=` or the like
     whole: set[Place] = field(default_factory=set)  # that `int` is applied to
 
 
@@ -87,7 +106,10 @@ class Sources:
     origins: dict[str, Origin] = field(default_factory=dict)
     sites: Counter[str] = field(default_factory=Counter)  # how many origins each has given
     declared: dict[Place, Declared] = field(default_factory=dict)
-    derived: dict[Expr, Data] = field(default_factory=dict)  # of array arithmetic and queries
+    by_recipe: dict[str, Origin] = field(default_factory=dict)  # the results of pure operations
+    repeats: Counter[str] = field(default_factory=Counter)  # of the recipes of other operations
+    roots: set[str] = field(default_factory=set)  # the recipes of what is given or loaded
+    text: str = ""  # a digest of the files that have been read
     arrays: set[str] = field(default_factory=set)  # the origins that numpy has made
     array_values: list[Value] = field(default_factory=list)
 
@@ -98,6 +120,7 @@ class SymbolTable:
 
     indices: dict[str, str] = field(default_factory=dict)
     inputs: dict[Place, str] = field(default_factory=dict)
+    parameters: dict[Place, str] = field(default_factory=dict)  # of the inputs, those of a builder
     decisions: dict[str, str] = field(default_factory=dict)
     appended: Value = field(default_factory=Value)  # the latest item, named after its list
 
@@ -112,6 +135,12 @@ class Built:
     preconditions: list[Row] = field(default_factory=list)  # of the reading, worded in the label
     mutables: dict[str, tuple[Draft, Table]] = field(default_factory=dict)  # by their stand-ins
     persistent: dict[Value, Draft] = field(default_factory=dict)  # the solvers that hold a model
+
+    def size(self) -> tuple[object, ...]:
+        """It changes with each call that adds to a model. First is the number of variables."""
+        changes = sum(len(x.changes) for x in self.decisions.values())
+        drafts = [(len(x.rows), x.objective, len(x.on_finish)) for x in self.drafts]
+        return len(self.decisions), changes, [x for x in drafts if any(x)]
 
 
 @dataclass
@@ -128,3 +157,4 @@ class Diagnostics:
 
     refusals: list[Refusal] = field(default_factory=list)
     remarks: list[tuple[Fault, Draft | None]] = field(default_factory=list)
+    premises: dict[Fault, Premise] = field(default_factory=dict)  # by their remarks

@@ -21,10 +21,11 @@ from verifier.model import nodes as n
 from verifier.model.findings import InputError
 from verifier.model.model import Model
 from verifier.model.nodes import Fault
+from verifier.model.values import tidy
 from verifier.model.walk import free_names, walk
 from verifier.readers.python import terms as t
 from verifier.readers.python.state import RUN_HINT
-from verifier.readers.python.values import Term, Value, constant
+from verifier.readers.python.values import Term, Value
 
 _OPERATIONS: dict[object, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -69,7 +70,11 @@ def as_python_has_it(value: Value) -> Value:
     """A constant with its rounding error, unless it is the float that is nearest to it."""
     if isinstance(value, Term) and isinstance(value.expr, n.Num) and value.rounded is not None:
         with suppress(OverflowError):
-            return value if float(value.expr.value) == value.rounded else constant(value.rounded)
+            return (
+                value
+                if float(value.expr.value) == value.rounded
+                else Term(n.Num(tidy(Fraction(repr(value.rounded)))))
+            )
     return value
 
 

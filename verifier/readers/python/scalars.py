@@ -65,7 +65,7 @@ def external_data(r: Reading, path: str) -> Data:
     for origin in r.sources.origins.values():
         if origin.site == path:
             return Data(origin)
-    data = r.data(computed=path.startswith(("math.", "numpy.", "sys.")))
+    data = r.data(computed=path.startswith(("math.", "numpy.", "sys.")), recipe=path)
     data.origin.site = path
     r.symbols.inputs[path, ()] = path.rpartition(".")[2]
     return data

@@ -7,14 +7,17 @@ from typing import Any
 from verifier.model import nodes as n
 from verifier.model.codes import Code, Severity
 from verifier.model.nodes import Expr, Fault
+from verifier.model.premises import Premise, PremiseKind
 from verifier.model.source import Span
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Draft, Row
+from verifier.readers.python.recipes import Recipe, is_pure, shortened
 from verifier.readers.python.records import (
     Built,
     Carried,
     Diagnostics,
+    Evaluation,
     Inferred,
     LoopState,
     Refusal,
@@ -22,11 +25,21 @@ from verifier.readers.python.records import (
     SymbolTable,
     Uses,
 )
-from verifier.readers.python.scopes import Frame, Frames, Guard, Loop, decided, references
+from verifier.readers.python.scopes import (
+    Frame,
+    Frames,
+    Guard,
+    Loop,
+    blindness,
+    decided,
+    indices,
+    references,
+)
 from verifier.readers.python.values import (
     UNKNOWN,
     Choice,
     Data,
+    Identity,
     Lost,
     Names,
     Origin,
@@ -37,7 +50,7 @@ from verifier.readers.python.values import (
     touches_model,
 )
 
-RUN_HINT = "`--run` runs the script and checks the one instance that it builds"
+RUN_HINT = "`errata audit FILE --run` runs the script and checks the one instance that it builds"
 MOST_STEPS = 400_000
 MOST_PARTS = 200_000  # of one expression
 MOST_CALLS = 40  # that are under way at once
@@ -58,6 +71,7 @@ class Reading:
         self.span = span
         self.scope: Frames = ()
         self.calls: list[tuple[tuple[str, str], Names]] = []  # by function and class
+        self.evaluations: list[Evaluation] = []
         self.formula = False  # a claim is being read, in which decisions have values
         self.inferred, self.uses, self.sources = inferred, Uses(), Sources()
         self.built, self.loops = Built(), LoopState()
@@ -102,19 +116,55 @@ class Reading:
         finally:
             self.span = outer
 
-    def data(self, title: str = "", literal: Any = UNKNOWN, computed: bool = False) -> Data:
-        site = f"{self.site}:{title}"
-        self.sources.sites[site] += 1
-        site += f":{self.sources.sites[site]}"
-        origin = Origin(self.fresh(t.SOURCE), site, self.span, literal, computed)
-        self.sources.origins[origin.name] = origin
+    def data(
+        self, title: str = "", literal: Any = UNKNOWN, computed: bool = False, recipe: str = ""
+    ) -> Data:
+        """New data. Without a literal or a recipe, it is what the caller gives under its title."""
+        sources, site = self.sources, f"{self.site}:{title}"
+        sources.sites[site] += 1
+        site += f":{sources.sites[site]}"
+        given = literal is UNKNOWN and not (computed or recipe)
+        if literal is not UNKNOWN:
+            recipe = shortened(repr(literal))
+        recipe = title if given else recipe or self._recipe_of_effect()
+        origin = Origin(self.fresh(t.SOURCE), site, self.span, literal, computed, recipe, given)
+        sources.origins[origin.name] = origin
+        if literal is UNKNOWN and not computed:
+            sources.roots.add(recipe)
         if title:
             self.symbols.inputs[site, ()] = title
         return Data(origin)
 
+    def _recipe_of_effect(self) -> str:
+        """Of the innermost code of which we know when it runs, and counted, since it may differ."""
+        writer = Recipe(self.sources, indices(self.scope))
+        at = next((x for x in reversed(self.evaluations) if not blindness(x.scope)), None)
+        if at is None or self.reporting:
+            return writer.mark()
+        recipe = shortened(writer.frames(self.scope) + writer.code(at))
+        self.sources.repeats[recipe] += 1
+        count = self.sources.repeats[recipe]
+        return recipe if count == 1 else f"{recipe} #{count}"
+
     def computed(self, free: bool = False) -> Data:
-        """A value that we do not follow. It may differ in each pass of the loops around it."""
-        return Data(self.data(computed=not free).origin, references(self.scope))
+        """The result of the current operation, which may differ in each pass of a loop."""
+        at = self.evaluations[-1] if self.evaluations and not self.reporting else None
+        if at and at.scope == self.scope and not blindness(self.scope) and is_pure(at):
+            at.results += 1
+            rank = f" #{at.results}" if at.results > 1 else ""
+            return self.result_of(lambda writer: writer.code(at) + rank, free)
+        recipe = self._recipe_of_effect()
+        return Data(self.data(computed=not free, recipe=recipe).origin, references(self.scope))
+
+    def result_of(self, operation: Callable[[Recipe], str], free: bool = False) -> Data:
+        """The result of a pure operation: one input for all places, over the indices it reads."""
+        head = operation(probe := Recipe(self.sources)).partition("(")[0]
+        is_own = probe.marked or head in self.inferred.mutated
+        used = [x for x in indices(self.scope) if is_own or x in probe.indices]
+        recipe = shortened(operation(Recipe(self.sources, used)))
+        if is_own or recipe not in self.sources.by_recipe:
+            self.sources.by_recipe[recipe] = self.data(computed=not free, recipe=recipe).origin
+        return Data(self.sources.by_recipe[recipe], tuple(map(n.Ref, used)))
 
     def fault(self, error: Unfollowed) -> Fault:
         hint = RUN_HINT if error.code == "unsupported" else ""
@@ -162,6 +212,21 @@ class Reading:
     def assume(self, message: str, hint: str = "") -> None:
         self.remark("assumed", message, hint, "note")
 
+    def guess(self, message: str, kind: PremiseKind = "guess") -> None:
+        """We choose one of several meanings, which the verdicts then rest on."""
+        note = Fault("assumed", message, self.span, severity="note")
+        self.diagnostics.premises[note] = Premise(message, remark=note, kind=kind)
+        self.assume(message)
+
+    def require_one_holder(self, identity: Identity, what: str) -> None:
+        identity.changed = True
+        if identity.holders > 1:
+            raise Unfollowed(f"{what} is changed in place while something else holds it too")
+
+    @property
+    def sums_in_place(self) -> bool:
+        return any(x.library.sums_in_place for x in self.built.decisions.values())
+
     def presume(self, condition: Expr, wording: str) -> None:
         """The code is read for data that meets the condition. The file's own data has to."""
         self.built.preconditions.append(Row(self.scope, condition, self.span, wording))
@@ -192,15 +257,6 @@ class Reading:
         name, used = self.fresh(t.CARRIED), tuple(sorted(t.indices_in(expr)))
         self.loops.carried[name] = Carried(used, expr, fault, reported=True)
         return n.Ref(name, tuple(map(n.Ref, used))) if not t.varies(expr) else expr
-
-    def is_blank(self, expr: Expr) -> bool:
-        """Whether this is an empty expression of a library, as `LinExpr()` is."""
-        return "blank" in expr.memo
-
-    def blank(self) -> Expr:
-        expr = n.Num(0, span=self.span)
-        expr.memo["blank"] = True
-        return expr
 
     def is_array(self, value: Value) -> bool:
         """Whether numpy made the value, so that operators work on each of its items."""

@@ -1,11 +1,13 @@
 """The forms of statement, with assignments and definitions."""
 
 import ast
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from verifier.model import nodes as n
 from verifier.model.nodes import Expr
+from verifier.model.values import Members
 from verifier.readers.python import attributes, data, naming, syntax, tables
 from verifier.readers.python import containers as c
 from verifier.readers.python import scopes as s
@@ -15,8 +17,10 @@ from verifier.readers.python.arrays import Array
 from verifier.readers.python.branches import Exit
 from verifier.readers.python.building import ModelObject
 from verifier.readers.python.draft import Row
+from verifier.readers.python.literals import known
 from verifier.readers.python.loops import Loops, is_scalar
 from verifier.readers.python.operators import is_collection
+from verifier.readers.python.records import Evaluation
 from verifier.readers.python.values import (
     NONE,
     Choice,
@@ -34,11 +38,13 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    hold,
     merged,
     touches_model,
 )
 
 _ROLES = ("staticmethod", "classmethod", "property", "cached_property")
+_CACHES = re.compile("(?i)cache|memo|lazy")
 
 
 class Statements(Loops):
@@ -48,6 +54,8 @@ class Statements(Loops):
         r, outer = self.r, self.r.span
         r.step()
         r.span = self.names.file.span(node)
+        variables = dict(self.names.values) if hasattr(node, "body") else None
+        r.evaluations.append(Evaluation(node, self.names, r.scope, variables))
         try:
             return self._statement(node) or t.TRUE
         except Unfollowed as error:
@@ -56,6 +64,7 @@ class Statements(Loops):
             return t.TRUE
         finally:
             r.span = outer
+            r.evaluations.pop()
 
     def _statement(self, node: ast.stmt) -> Expr | None:
         r = self.r
@@ -64,7 +73,8 @@ class Statements(Loops):
                 method in syntax.IN_PLACE
                 and isinstance(self.modules.variable(self.names, name), Term)
             ):
-                self.store(name, self.in_place(name, self.value(call)))
+                self.in_place(name, self.modules.variable(self.names, name))
+                self.store(name, self.value(call))
             case ast.Expr(ast.Call(ast.Attribute(owner, "append"), [_]) as call):
                 before = len(r.built.decisions)
                 found = self.value(call)
@@ -76,7 +86,7 @@ class Statements(Loops):
             case ast.Expr(ast.GeneratorExp()):
                 r.remark("unused", "nothing goes through this generator, so it does nothing")
             case ast.Expr(value):
-                if isinstance(found := self.value(value), Truth) and t.varies(found.expr):
+                if isinstance(found := self.at_once(value), Truth) and t.varies(found.expr):
                     r.remark("unused", "this row is made, but never added to the model")
                 if found == Marker("exit"):
                     return t.FALSE
@@ -89,7 +99,7 @@ class Statements(Loops):
             case ast.If(test, then, otherwise):
                 return self.choice(test, then, otherwise)
             case ast.For():
-                return self.loop(node, self.passes(node.iter))
+                return self.for_loop(node)
             case ast.While():
                 return self.while_loop(node)
             case ast.Return(value):
@@ -119,6 +129,8 @@ class Statements(Loops):
             case ast.With(items, body):
                 for item in items:
                     found = self.value(item.context_expr)
+                    if isinstance(found, Instance) and r.current:
+                        raise Unfollowed("`with` on an object of your own class is not followed")
                     if item.optional_vars:
                         self.bind(item.optional_vars, found)
                 return self.block(body)
@@ -146,21 +158,30 @@ class Statements(Loops):
         for decorator in reversed(node.decorator_list):
             wrapper = self.value(decorator)
             role = wrapper.path.rpartition(".")[2] if isinstance(wrapper, External) else ""
+            is_cache = isinstance(wrapper, External | Data) and _CACHES.search(
+                ast.unparse(decorator)
+            )
+            if is_cache and isinstance(found, Function):
+                found = replace(found, cache=[])
             if role in _ROLES and isinstance(found, Function):
                 found = replace(found, role=role.removeprefix("cached_"))
             elif not isinstance(wrapper, External | Data):  # such as a timer, a cache or a route
                 found = self.r.call(wrapper, Arguments((found,)))
         return found
 
-    def assignment(self, targets: Sequence[ast.expr], node: ast.expr) -> None:
-        before, rows = len(self.r.built.decisions), sum(len(x.rows) for x in self.r.built.drafts)
-        value = self.value(node)
-        if isinstance(node, ast.GeneratorExp) and rows != sum(
-            len(x.rows) for x in self.r.built.drafts
+    def at_once(self, node: ast.expr) -> Value:
+        """We go through an iterator where it is made, and Python only where it is used."""
+        before, value = self.r.built.size(), self.value(node)
+        if (
+            isinstance(value, Table)
+            and value.store.iterator
+            and before[1:] != self.r.built.size()[1:]
         ):
-            raise Unfollowed("a generator adds rows only when something goes through it")
-        if isinstance(value, Term) and isinstance(node, ast.Name | ast.Subscript | ast.Attribute):
-            self.shared.append(value.expr)
+            raise Unfollowed("an iterator adds rows only when something goes through it")
+        return value
+
+    def assignment(self, targets: Sequence[ast.expr], node: ast.expr) -> None:
+        before, value = len(self.r.built.decisions), self.at_once(node)
         for target in targets:
             value = naming.named(self.r, self.names, target, node, value)
             naming.name_decisions(self.r, target, value, before)
@@ -199,7 +220,7 @@ class Statements(Loops):
                 value = self.r.gave_up(error, value, names.values[name])
             elif name in names.values and self.r.scope:
                 value = merged(s.conditions(self.r.scope), value, names.values[name])
-        names.values[name] = value
+        names.values[name] = hold(value)
 
     def delete(self, target: ast.expr) -> None:
         if isinstance(target, ast.Subscript | ast.Attribute):
@@ -213,7 +234,8 @@ class Statements(Loops):
         if isinstance(target, ast.Name):
             old, change = self.variable(target.id), self.value(node.value)
             if not self.extended(old, node.op, change):
-                self.store(target.id, self.in_place(target.id, self.binary(node.op, old, change)))
+                self.in_place(target.id, old)
+                self.store(target.id, self.binary(node.op, old, change))
             return
         assert isinstance(target, ast.Attribute | ast.Subscript)
         owner = self.value(target.value)
@@ -224,6 +246,9 @@ class Statements(Loops):
         )
         table = owner.attributes if isinstance(owner, Instance) else owner
         change = self.value(node.value)
+        if isinstance(table, Table) and r.sums_in_place:
+            own = (key.expr,) if isinstance(key, Term) else None
+            r.require_one_holder(table.store.most_held(own), f"`{ast.unparse(target)}`")
         if sums and isinstance(table, Table) and tables.holds_numbers(table, key):
             step = self.binary(node.op, Term(n.ZERO), change)
             if isinstance(step, Term):
@@ -231,13 +256,17 @@ class Statements(Loops):
                 return
         old = self.value(target)
         if not self.extended(old, node.op, change):
+            self.in_place(ast.unparse(target), old)
             self.bind(target, self.binary(node.op, old, change))
 
     def extended(self, old: Value, op: ast.operator, change: Value) -> bool:
         """Apply `+=` to a model or a list, which stays the same object."""
         r = self.r
-        if isinstance(old, Data) and (is_collection(old) or isinstance(change, Table)):
-            data.change(r, old)  # for all other names of it too
+        if isinstance(old, Data):
+            r.uses.updated.add(shape := data.shape_of(old))
+            is_table = shape in r.inferred.tables or isinstance(known(old), Members)
+            if is_table or is_collection(old) or isinstance(change, Table):
+                data.change(r, old)  # for all other names of it too
         if isinstance(old, Thing) and isinstance(op, ast.Add) and old.extends:
             old.extend(r, change)
         elif isinstance(old, Table) and old.store.kind == "list" and isinstance(op, ast.Add):

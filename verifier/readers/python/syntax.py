@@ -90,6 +90,13 @@ def mentioned(node: ast.AST) -> set[str]:
     }
 
 
+def in_order(names: Iterable[str], code: Iterable[ast.AST]) -> list[str]:
+    """As they first occur in the code, so that nothing depends on how they are spelt."""
+    nodes = (x for part in code for x in ast.walk(part) if isinstance(x, ast.Name))
+    wanted = set(names)
+    return list(dict.fromkeys(x.id for x in nodes if x.id in wanted)) if wanted else []
+
+
 def is_tested(name: str, code: ast.AST) -> bool:
     """Whether some `if` has the variable in its condition."""
     tests = (x.test for x in ast.walk(code) if isinstance(x, ast.If | ast.IfExp))

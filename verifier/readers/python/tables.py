@@ -28,6 +28,8 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     grouped,
+    hold,
+    is_immutable,
     merged,
     moved,
     touches_model,
@@ -61,7 +63,7 @@ class Write:
 
 
 def new_table(r: Reading, kind: Any, default: Value | None = None) -> Table:
-    return Table(Store(kind, r.scope, default=default))
+    return Table(Store(kind, r.scope, default=default, is_temporary=kind != "object"))
 
 
 def list_of(r: Reading, pieces: Iterable[Piece]) -> Table:
@@ -78,6 +80,8 @@ def dict_of(r: Reading, items: Iterable[tuple[Frames, Key, Value]]) -> Table:
 
 def write(r: Reading, table: Table, key: Key | None, value: Value, adds: bool = False) -> None:
     store = table.store
+    if store.frozen:
+        r.refuse(Unfollowed("this changes a container that a cached function gives out again"))
     frames = s.beyond(r.scope, store.scope)
     same_loop = any(name in s.indices(r.scope) for name, _ in table.view)
     if (reason := s.blindness(frames)) or same_loop or store.replaced_by:
@@ -93,6 +97,7 @@ def write(r: Reading, table: Table, key: Key | None, value: Value, adds: bool = 
             if running[0] in scope and not (own_cell and read == key) and _may_meet(read, key):
                 r.inferred.tangled.add(r.loops.sites.get(running[0], ""))
     store.entries.append(Entry(frames, key, value, adds, table.view))
+    hold(value, not store.is_temporary)
 
 
 def _may_meet(read: Key | None, key: Key | None) -> bool:
@@ -214,6 +219,8 @@ def look_up(r: Reading, table: Table, key: Key, fallback: Value | None = None) -
         if s.conditions(r.scope) != t.TRUE:  # which may never hold
             raise Missing("we find nothing that is stored under this subscript")
         raise Missing("nothing is stored under this subscript", "index-out-of-range")
+    if isinstance(result, Term) and not is_immutable(result):
+        return replace(result, identity=store.identity(key))
     return result
 
 
@@ -287,6 +294,11 @@ def by_position(r: Reading, ours: Expr, wanted: Expr) -> list[s.Equation]:
         column = [leaf for _, leaf in matches(r.sources.origins[ours.name].literal, ours.subs)]
         if len(set(map(repr, column))) < len(column):
             raise Unfollowed("the keys of this dict come from a list that has some of them twice")
+        if not column:
+            with r.at(r.sources.origins[ours.name].span):
+                r.assume(
+                    "we assume that the items of this data differ where they are a dict's keys"
+                )
         if (
             isinstance(wanted, n.Ref)
             and wanted.name == ours.name
@@ -373,7 +385,8 @@ def pairs(r: Reading, table: Table, values: bool = True) -> list[tuple[Frames, K
     earlier: list[Write] = []
     for item in writes:
         assert item.key is not None
-        frames, key = _once_each(r, item)
+        is_record = isinstance(item.value, Table) and item.value.store.kind != "list"
+        frames, key = _once_each(r, item, is_record and not table.store.default)
         rivals = [other for other in earlier if not differs(other.key, key)]
         fresh = t.both(*(t.opposite(_has_written(r, other, key)) for other in rivals))
         earlier.append(item)
@@ -387,16 +400,28 @@ def pairs(r: Reading, table: Table, values: bool = True) -> list[tuple[Frames, K
     looked_up = []
     for frames, key, _ in found:
         with r.inside(*frames):
-            looked_up.append((frames, key, look_up(r, table, key)))
+            looked_up.append((frames, key, group_of(table, key) or look_up(r, table, key)))
     return looked_up
 
 
-def _once_each(r: Reading, item: Write) -> tuple[Frames, Key]:
+def group_of(table: Table, key: Key) -> Table | None:
+    """The container at this key, of a `defaultdict` that holds only those that it made."""
+    default = table.store.default
+    if not isinstance(default, Table) or not all(
+        isinstance(x.value, Table) and x.value.store is default.store for x in table.store.entries
+    ):
+        return None
+    names = s.indices(default.store.scope[-1:])
+    return Table(default.store, (*table.view, *zip(names, key, strict=False)))
+
+
+def _once_each(r: Reading, item: Write, is_record: bool) -> tuple[Frames, Key]:
     key = item.key or ()
     telling = [part for part in key if len(t.indices_in(part) & set(s.indices(item.frames))) == 1]
-    told = set[str]()
+    told, value = set[str](), item.value
+    is_own = t.varies(value.expr) if isinstance(value, Term) else is_record
     for part in telling:
-        if isinstance(part, n.Ref) and part.subs and t.varies(_probe(r, item.value)):
+        if isinstance(part, n.Ref) and part.subs and is_own:
             by_position(r, part, part)
             told |= t.indices_in(part)
         told |= {
@@ -408,10 +433,6 @@ def _once_each(r: Reading, item: Write) -> tuple[Frames, Key]:
         return item.frames, key
     loop = r.loop(s.image(item.frames, key), len(key))
     return (loop,), s.references([loop])
-
-
-def _probe(r: Reading, value: Value) -> Expr:
-    return value.expr if isinstance(value, Term) else n.ZERO
 
 
 def _has_written(r: Reading, item: Write, key: Key) -> Expr:

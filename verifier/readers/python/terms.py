@@ -6,11 +6,11 @@ the names of the source in their place at the end.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from verifier.kernel.functions import apply, arithmetic, ordered
 from verifier.model import nodes as n
+from verifier.model.floats import simplest
 from verifier.model.nodes import ONE, ZERO, Expr
 from verifier.model.values import INFINITY, Number, tidy
 from verifier.model.walk import N, children, free_names, map_children, scoped
@@ -57,7 +57,7 @@ def atom(value: Number | str) -> Expr:
     if isinstance(value, str):
         return n.Sym(value)
     if isinstance(value, float) and abs(value) != INFINITY:
-        return n.Num(tidy(Fraction(repr(value))))
+        return n.Num(simplest(value))
     return n.Num(int(value) if isinstance(value, bool) else value)
 
 

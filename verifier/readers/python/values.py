@@ -32,12 +32,22 @@ class Value:
     pass
 
 
+@dataclass(eq=False)
+class Identity:
+    """Of an object that `+=` changes in place. That is followed only while it has one holder."""
+
+    holders: int = 0  # the variables, containers and rows that have been given it
+    changed: bool = False
+    mutable: bool | None = None  # None where the form of the expression tells
+
+
 @dataclass(frozen=True)
 class Term(Value):
     """A number, a word, or a linear expression."""
 
     expr: Expr
     rounded: float | None = field(default=None, compare=False)  # a constant as Python computes it
+    identity: Identity = field(default_factory=Identity, compare=False)
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,7 @@ class Truth(Value):
     """A condition on the data or, if it has decisions in it, a row that is yet to be added."""
 
     expr: Expr
+    sides: tuple[Value, ...] = field(default=(), compare=False)  # which a library's row refers to
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,7 @@ class Domain(Value):
     over: Expr
     width: int = 1
     is_set: bool = False
+    identity: Identity = field(default_factory=Identity, compare=False)
 
 
 @dataclass(eq=False)
@@ -98,7 +110,10 @@ class Origin:
     span: Any
     literal: Any = UNKNOWN
     computed: bool = False
+    recipe: str = ""  # how the code comes by it, which is its identity
+    given: bool = False  # by whoever uses the code, as an argument is
     successor: "Origin | None" = None
+    changed_in: Frames = ()  # the loops around that change
     fault: Fault | None = None  # if it has turned out to hold a part of the model
 
 
@@ -129,7 +144,9 @@ class Pending:
     reads: dict[str, Value] = field(
         default_factory=dict
     )  # variables, as they were when it was made
-    users: list[tuple["Names", str]] = field(default_factory=list)
+    users: list[tuple["Names | None", str]] = field(default_factory=list)
+    stores: list[tuple["Store", int]] = field(default_factory=list)  # with their `version` then
+    is_view: bool = False  # of a dict, which can be gone through again
 
 
 @dataclass(eq=False)
@@ -144,6 +161,24 @@ class Store:
     iterator: "Pending | None" = None
     grown: bool = False  # a `defaultdict` may have gained keys by being read
     replaced_by: Value | None = None  # once it was changed in a way that we do not follow
+    is_temporary: bool = False  # nothing has been given it, so it is no holder of its items
+    frozen: bool = False  # a cache hands it out again
+    of_library: bool = False  # a `tupledict`
+    identities: dict[object, Identity] = field(default_factory=dict)
+
+    @property
+    def version(self) -> int:
+        return len(self.entries) + bool(self.replaced_by)
+
+    def identity(self, key: object) -> Identity:
+        """All items count as one object, and each attribute as its own."""
+        key = key if self.kind == "object" else None
+        return self.identities.setdefault(key, Identity(1, mutable=True))
+
+    def most_held(self, key: object) -> Identity:
+        """Of the items, as they were written and as they have been read."""
+        items = (x.value for x in self.entries if self.kind != "object" or x.key == key)
+        return max(self.identity(key), either_identity(*items), key=lambda x: x.holders)
 
 
 @dataclass(frozen=True)
@@ -204,6 +239,7 @@ class Function(Value):
     defaults: tuple[tuple[str, Value], ...] = ()
     bound: Value | None = None
     role: str = ""  # `staticmethod`, `classmethod` or `property`
+    cache: list[str] | None = field(default=None, compare=False)  # what a cached one first read
 
 
 @dataclass(eq=False)
@@ -274,6 +310,10 @@ class Thing(Value):
         """What the object stands for in an expression or a loop."""
         raise Unfollowed(f"{self.title} cannot be used here")
 
+    def state(self) -> Value | None:
+        """The data that it holds, if that is all there is to it."""
+        return None
+
     def at(self, values: Mapping[str, Expr]) -> Value:
         """The object for other values of the indices."""
         return self
@@ -313,10 +353,42 @@ def merged(condition: Expr, then: Value, otherwise: Value) -> Value:
         return then
     match then, otherwise:
         case Term(a), Term(b):
-            return Term(t.chosen(condition, a, b))
+            return Term(t.chosen(condition, a, b), identity=either_identity(then, otherwise))
         case Truth(a), Truth(b) if not t.varies(a) and not t.varies(b) and _is_fixed(a, b):
             return Truth(t.either(t.both(condition, a), t.both(t.opposite(condition), b)))
     return Choice(condition, then, otherwise)
+
+
+def either_identity(*values: Value) -> Identity:
+    own = [x.identity for x in values if isinstance(x, Term) and not is_immutable(x)]
+    return Identity(max((x.holders for x in own), default=1), mutable=bool(own))
+
+
+def is_immutable(value: Term) -> bool:
+    """Numbers and most libraries' variables are. A running total may turn out to be neither."""
+    roles = (name.startswith((t.DECISION, t.CARRIED)) for name in free_names(value.expr))
+    return not (any(roles) if value.identity.mutable is None else value.identity.mutable)
+
+
+def hold(value: Value, holders: int = 1) -> Value:
+    match value:
+        case Term() | Domain():
+            value.identity.holders += holders
+        case Group(parts) | Truth(_, parts):
+            for part in parts:
+                hold(part, holders)
+        case Choice(_, then, otherwise):
+            hold(Group((then, otherwise)), holders)
+        case Table(store) if store.is_temporary and holders > 0:
+            store.is_temporary = False
+            hold(Group(tuple(entry.value for entry in store.entries)))
+    return value
+
+
+def copied(value: Value) -> Value:
+    if not isinstance(value, Term | Domain):
+        return value
+    return replace(value, identity=Identity(mutable=value.identity.mutable))
 
 
 def _is_fixed(*conditions: Expr) -> bool:
@@ -379,6 +451,13 @@ def parts_of(value: Value, seen: set[int] | None = None) -> Iterator[Value]:
             inner = [store.replaced_by] if store.replaced_by else [e.value for e in store.entries]
     for part in inner:
         yield from parts_of(part, seen)
+
+
+def member_of(owner: Class, name: str) -> Value | None:
+    if name in owner.names.values:
+        return owner.names.values[name]
+    inherited = (member_of(base, name) for base in owner.bases if isinstance(base, Class))
+    return next(filter(None, inherited), None)
 
 
 def touches_model(*values: Value) -> bool:

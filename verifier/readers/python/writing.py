@@ -12,12 +12,12 @@ from verifier.model import nodes as n
 from verifier.model.findings import InputError, Repair, refusal
 from verifier.model.model import Model
 from verifier.model.source import Source, Span
-from verifier.model.walk import children, map_children, walk
+from verifier.model.walk import children, map_children
 from verifier.printing.source import ATOM
 from verifier.readers.common.splice import Patch
 from verifier.readers.common.text import read_source
 from verifier.readers.python.files import CELL, code_cells, is_notebook, parsed
-from verifier.readers.python.printer import PythonPrinter
+from verifier.readers.python.printer import AsWritten, PythonPrinter
 from verifier.readers.python.reader import read_python
 
 _MOST_TRIED = 24
@@ -100,25 +100,8 @@ def _differences(old: n.Node, new: n.Node, model: Model, around: Span) -> Iterat
         yield from _differences(ours, theirs, model, span)
 
 
-class _AsWritten(PythonPrinter):
-    """Spells each quantity as the file does: `model.x[i, j]`, or `self.cost[i][j]`."""
-
-    def bare(self, expr: n.Expr) -> str:
-        if not isinstance(expr, n.Ref) or expr.name not in self.model.quantities:
-            return super().bare(expr)
-        uses = (x for d in self.model.declarations for x in walk(d) if isinstance(x, n.Ref))
-        texts = [x.span.text for x in uses if x.name == expr.name and x.span]
-        text = next(
-            (x for x in texts if re.match(rf"[\w.]*\b{re.escape(expr.name)}\b", x)), expr.name
-        )
-        head = text.partition("[")[0]
-        if "][" in text:
-            return head + "".join(f"[{self.expr(sub)}]" for sub in expr.subs)
-        return head + self.subscripts(expr.subs)
-
-
 def _spellings(expr: n.Expr, model: Model) -> list[str]:
-    printer = _AsWritten(model)
+    printer = AsWritten(model)
     text = printer.expr(expr)
     return list(dict.fromkeys((text, f"+ {text}", printer.expr(expr, ATOM))))
 

@@ -49,6 +49,7 @@ def family(
     if not axes:
         raise Unfollowed("these variables have no subscripts")
     fill(table, axes, (), ())
+    table.store.of_library = True
     return table
 
 

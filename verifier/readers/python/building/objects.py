@@ -162,6 +162,7 @@ def new_draft(r: Reading, library: Library) -> Draft:
     ]
     scopes = [names for _, names in reversed(r.calls)]
     r.built.drafts.append(draft := Draft(library, r.scope, r.span, labels, scopes))
+    draft.callers = tuple(labels)
     return draft
 
 

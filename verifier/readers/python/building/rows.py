@@ -16,6 +16,7 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    hold,
 )
 
 
@@ -77,6 +78,7 @@ def set_objective(
     r: Reading, draft: Draft, value: Value, sense: str | None = None, label: str = ""
 ) -> None:
     frames, expr = frames_in(r, draft), term(r, value)
+    hold(value, draft.library.keeps != "nothing")
     if t.indices_in(expr) & set(s.indices(frames)):
         raise Unfollowed(
             "each pass of the loop replaces the objective, so only the last one counts",

@@ -17,6 +17,7 @@ from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     NONE,
     Choice,
+    Identity,
     Lost,
     Native,
     Term,
@@ -65,8 +66,11 @@ def new_variable(
     r.built.decisions[name] = Decision(
         library, draft, r.scope, r.span, label, kind != "continuous", settings, by_default
     )
-    r.built.decisions[name].binary = kind == "binary" and draft is not None
-    return Term(n.Ref(name, s.references(r.scope)))
+    r.built.decisions[name].binary = (
+        kind == "binary" and draft is not None and not library.binaries_widen
+    )
+    identity = Identity(mutable=library.variables_in_place)
+    return Term(n.Ref(name, s.references(r.scope)), identity=identity)
 
 
 def _of_binary(lower: Expr, upper: Expr) -> tuple[Expr, Expr]:
@@ -138,12 +142,24 @@ def _solved_with(r: Reading, variable: str) -> tuple[Draft, ...]:
 
 
 def set_start(r: Reading, call: Arguments) -> Value:
-    """A starting value matters only if the variable is then fixed at it."""
+    """A starting value matters only if the variable is fixed, before or after."""
     if isinstance(call.this, Term) and isinstance(ref := call.this.expr, n.Ref) and call.positional:
         r.built.decisions[ref.name].start = (r.scope, ref, call.positional[0])
+        fixings = (x for x in r.built.decisions[ref.name].changes if x.setting == "fixed")
+        is_fixed = t.either(*(_reaches(r, fixing, ref) for fixing in fixings))
+        if is_fixed != t.FALSE and not r.reporting:
+            with r.inside(s.Guard(is_fixed)):
+                change(r, call.this, "fixed", fixed_term(r, call.positional[0]))
     elif isinstance(call.this, Term) and not isinstance(call.this.expr, n.Ref | n.If):
         raise Unfollowed("an expression that the model may hold is given another value")
     return NONE
+
+
+def _reaches(r: Reading, done: Change, variable: n.Ref) -> Expr:
+    frames, mapping = s.renewed(done.frames, {}, r.index)
+    key = (t.put(part, mapping) for part in done.key)
+    solution = s.solved(frames, zip(key, variable.subs, strict=True), r.scope)
+    return s.some(solution[0]) if solution else t.FALSE
 
 
 def as_expression(value: Term) -> Term:

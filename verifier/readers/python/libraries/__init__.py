@@ -14,7 +14,22 @@ _TABLES = {
     "docplex": "docplex",
     "ortools": "ortools",
     "pyscipopt": "scip",
+    "coptpy": "copt",
 }
+PACKAGES = tuple(_TABLES)
+# Modelling libraries that have no table, so that a refusal can name them.
+UNREAD: tuple[str, ...] = (
+    "cvxpy",
+    "linopy",
+    "picos",
+    "amplpy",
+    "xpress",
+    "cplex",
+    "mosek",
+    "highspy",
+    "optlang",
+)
+UNREAD += ("gekko", "pyoptinterface", "cpmpy", "pypsa", "oemof", "ortools.sat", "ortools.math_opt")
 
 
 def library_of(path: str) -> Library | None:

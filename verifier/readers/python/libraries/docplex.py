@@ -181,11 +181,12 @@ LIBRARY: Library = Library(
     own_attributes=r"(?!objective|parameters|context|name$).*",
     variable_methods={
         "set_lb": b.setter("lower"),
-        "set_ub": b.setter("upper"),
+        "set_ub": b.setter("upper", t.ENDLESS),
         "add": common.plus(),
         "add_term": _add_term,
     },
-    variable_setters={"lb": b.setter("lower"), "ub": b.setter("upper")},
+    variable_setters={"lb": b.setter("lower"), "ub": b.setter("upper", t.ENDLESS)},
     results=("solution_value", "sv"),
     infinity=1e20,
+    keeps="all",
 )

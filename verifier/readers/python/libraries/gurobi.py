@@ -29,6 +29,7 @@ from verifier.readers.python.values import (
     Unfollowed,
     Value,
     constant,
+    copied,
     grouped,
     word,
 )
@@ -48,7 +49,7 @@ _RELATIONS = {"<": "<=", "<=": "<=", ">": ">=", ">=": ">=", "=": "=", "==": "="}
 def _variable(r: Reading, draft: Draft, given: Mapping[str, Value | None]) -> Term:
     return b.new_variable(
         r,
-        LIBRARY,
+        draft.library,
         draft,
         lower=b.bound_of(r, given.get("lb"), n.ZERO),
         upper=b.bound_of(r, given.get("ub"), t.ENDLESS),
@@ -197,7 +198,7 @@ def _set_for_all(r: Reading, name: str, variables: Value, value: Value) -> None:
 
 def _quicksum(r: Reading, call: Arguments) -> Value:
     """Of a tupledict it adds up the values."""
-    if isinstance(items := call.only(), Table) and items.store.kind == "dict":
+    if isinstance(items := call.only(), Table) and items.store.of_library:
         return common.flat_sum(r, call)
     return functions.summed(r, Arguments((items,)))
 
@@ -215,7 +216,7 @@ def _linear(r: Reading, call: Arguments) -> Value:
                 *(s.total(f, t.combined("*", term(r, a), term(r, v))) for f, (a, v) in products)
             )
         )
-    return b.as_expression(Term(term(r, call.only()))) if call.all[1:] else Term(r.blank())
+    return b.as_expression(Term(term(r, call.only()))) if call.all[1:] else Term(n.ZERO)
 
 
 def _add_terms(r: Reading, call: Arguments) -> Value:
@@ -234,7 +235,28 @@ def _multidict(r: Reading, call: Arguments) -> Value:
 
 
 def _tuple_list(r: Reading, call: Arguments) -> Value:
-    return call.only() if call.positional else tables.new_table(r, "list")
+    if not call.positional or isinstance(items := call.only(), Table):
+        return tables.list_of(r, c.pieces(r, items) if call.positional else [])
+    return items
+
+
+def _tuple_dict(r: Reading, call: Arguments) -> Value:
+    if isinstance(found := functions.dictionary(r, call), Table):
+        found.store.of_library = True
+    return found
+
+
+def _update(r: Reading, call: Arguments) -> Value:
+    b.draft_of(call).updated_at = len(r.built.decisions)
+    return b.Inert()
+
+
+def _all_variables(r: Reading, call: Arguments) -> Value:
+    draft = b.draft_of(call)
+    pending = list(r.built.decisions.values())[draft.updated_at :]
+    if not draft.solved_at and any(decision.owner is draft for decision in pending):
+        raise Unfollowed("`getVars` leaves out the variables since the last `update()`")
+    return b.all_variables(r, call)
 
 
 def _absolute(r: Reading, call: Arguments) -> Value:
@@ -260,12 +282,12 @@ LIBRARY: Library = Library(
         "QuadExpr": Native(_linear),
         "multidict": Native(_multidict),
         "tuplelist": Native(_tuple_list),
-        "tupledict": Native(functions.dictionary),
+        "tupledict": Native(_tuple_dict),
         **dict.fromkeys(("max_", "or_"), Native(_largest)),
         **dict.fromkeys(("min_", "and_"), Native(_least)),
         "abs_": Native(_absolute),
     },
-    harmless="grb|gurobierror|env|params|setparam|getparaminfo|resetparams|update|write|display|printstats|printattr|printquality|"
+    harmless="grb|gurobierror|env|params|setparam|getparaminfo|resetparams|display|printstats|printattr|printquality|"
     "dispose\\w*|close|reset|modelname|varname|start|varhint\\w+|branchpriority|num(vars|constrs|intvars|binvars|nzs)|status|tune|message",
     methods={
         "addvar": _add_variable,
@@ -283,7 +305,8 @@ LIBRARY: Library = Library(
         "addsos": _add_special_set,
         "setobjective": _set_objective,
         "setobjectiven": _set_level,
-        "getvars": b.all_variables,
+        "getvars": _all_variables,
+        **dict.fromkeys(("update", "write"), _update),
         "getobjective": common.current_objective,
         "setattr": _set_attribute,
         "optimize": b.solve,
@@ -294,7 +317,7 @@ LIBRARY: Library = Library(
         "setattr": _set_attribute,
         **dict.fromkeys(("add", "addconstant"), common.plus()),
         "addterms": _add_terms,
-        "copy": lambda r, call: call.this,
+        "copy": lambda r, call: copied(call.this),
         "getvalue": common.result,
     },
     variable_setters={

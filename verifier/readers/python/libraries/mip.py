@@ -8,11 +8,9 @@ from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.libraries import common
 from verifier.readers.python.library import Library
-from verifier.readers.python.operators import truth
 from verifier.readers.python.state import Reading
 from verifier.readers.python.tables import Piece
 from verifier.readers.python.values import (
-    NO,
     NONE,
     Native,
     Term,
@@ -92,14 +90,8 @@ def _add_special_set(r: Reading, call: Arguments) -> Value:
 
 
 def _set_cuts(r: Reading, call: Arguments) -> Value:
-    r.assume("the cuts of this generator are not read, and are taken to cut off no whole solution")
+    r.guess("the cuts of this generator are not read", "omission")
     return NONE
-
-
-def _solve(r: Reading, call: Arguments) -> Value:
-    if truth(r, call.named.get("relax", NO)) != t.FALSE:
-        r.assume("this solves the relaxation, but the model is checked with its whole numbers")
-    return b.solve(r, call)
 
 
 LIBRARY: Library = Library(
@@ -111,9 +103,7 @@ LIBRARY: Library = Library(
         **dict.fromkeys(("xsum", "quicksum"), Native(functions.summed)),
         "minimize": Native(lambda r, call: _Aim("minimize", call.only())),
         "maximize": Native(lambda r, call: _Aim("maximize", call.only())),
-        "LinExpr": Native(
-            lambda r, call: Term(b.bound_of(r, call.bind("").get("const"), r.blank()))
-        ),
+        "LinExpr": Native(lambda r, call: Term(b.bound_of(r, call.bind("").get("const"), n.ZERO))),
     },
     harmless=r"OptimizationStatus|CutType|CBC|GRB|GUROBI|HIGHS|verbose|max_\w+|threads|emphasis|preprocess|cuts|cut_passes|clique|seed|start|store_search_progress_log|"
     r"lp_method|\w+_tol|pump_passes|name|write|num_\w+|status|solver_name|check_optimization_results|validate_mip_start|round_int_vars|sol_pool_size|branch_priority|conflict_graph|ConstraintPriority",
@@ -124,7 +114,7 @@ LIBRARY: Library = Library(
             ("add_constr", "add_lazy_constr"), common.row("row|lin_expr name priority")
         ),
         "add_sos": _add_special_set,
-        "optimize": _solve,
+        "optimize": b.solve,
     },
     properties={"objective": common.current_objective, "vars": b.all_variables},
     setters={
@@ -142,4 +132,5 @@ LIBRARY: Library = Library(
     },
     results=("x",),
     infinity=1e30,
+    binaries_widen=True,
 )

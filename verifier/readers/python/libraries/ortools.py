@@ -1,5 +1,6 @@
 """The linear solver of OR-Tools. Every bound is spelt out."""
 
+import re
 from collections.abc import Mapping
 
 from verifier.model import nodes as n
@@ -26,6 +27,8 @@ from verifier.readers.python.values import (
     moved_table,
     word,
 )
+
+_LINEAR = re.compile(r"(?i)GLOP|PDLP|^CLP|^\w+_(LP|LINEAR_PROGRAMMING)$")
 
 
 class _Coefficients(Thing):
@@ -131,13 +134,18 @@ def _set_bounds(r: Reading, call: Arguments) -> Value:
 
 
 def _solver(r: Reading, call: Arguments) -> Value:
-    if any("GLOP" in (word(x) or getattr(x, "path", "")).upper() for x in call.all):
-        return _LinearSolver(b.new_draft(r, LIBRARY))
+    names = (word(x) or getattr(x, "path", "").rpartition(".")[2] for x in call.all[-1:])
+    if linear := next(filter(None, map(_LINEAR.search, names)), None):
+        return _LinearSolver(b.new_draft(r, LIBRARY), linear[0].strip("_").upper())
     return b.ModelObject(b.new_draft(r, LIBRARY))
 
 
 class _LinearSolver(b.ModelObject):
-    """GLOP solves linear programmes, and takes every variable as continuous."""
+    """A solver of linear programmes, which takes every variable as continuous."""
+
+    def __init__(self, draft: Draft, solver: str) -> None:
+        super().__init__(draft)
+        self.solver = solver
 
     def attribute(self, r: Reading, name: str) -> Value:
         if name not in ("IntVar", "BoolVar"):
@@ -146,7 +154,7 @@ class _LinearSolver(b.ModelObject):
         def relaxed(r: Reading, call: Arguments) -> Value:
             r.remark(
                 "ignored-setting",
-                "GLOP ignores that a variable is integer",
+                f"{self.solver} ignores that a variable is integer",
                 'create a solver such as "SCIP"',
                 "error",
             )
@@ -187,4 +195,5 @@ LIBRARY: Library = Library(
         **dict.fromkeys(("solution_value", "SolutionValue"), common.result),
     },
     sums_in_place=False,
+    binaries_widen=True,
 )

@@ -112,7 +112,7 @@ def _affine(r: Reading, call: Arguments) -> Value:
             parts.append(s.total(piece.frames, n.Binary("*", term(r, factor), own)))
     elif pairs:
         parts = [term(r, pairs)]
-    return b.as_expression(Term(t.added(*parts) if parts else r.blank()))
+    return b.as_expression(Term(t.added(*parts) if parts else n.ZERO))
 
 
 def _constraint(r: Reading, call: Arguments) -> Value:
@@ -250,4 +250,5 @@ LIBRARY: Library = Library(
         "varValue": b.set_start,
     },
     results=("varValue",),
+    keeps="against numbers",
 )

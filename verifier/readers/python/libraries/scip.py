@@ -110,4 +110,5 @@ LIBRARY: Library = Library(
         "optimize": b.solve,
     },
     infinity=1e20,
+    variables_in_place=True,
 )

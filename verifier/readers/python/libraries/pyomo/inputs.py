@@ -77,7 +77,7 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
             return data.part(source, *key)
         if isinstance(source, Table) and key:
             return tables.look_up(r, source, key, default)
-        found = setting_for(r, block, source, key) or NONE
+        found = mutables.current(r, setting_for(r, block, source, key) or NONE)
         return r.each_way(found, lambda arm: default if default and arm in (NONE, SKIP) else arm)
 
     outer = r.scope
@@ -87,6 +87,8 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
         with r.inside(*frames):
             if not given.given("default") and not data.covers(r, source, frames, key):
                 found.sparse = source
+    if isinstance(found, Indexed) and isinstance(source, Data) and not (start or block.abstract):
+        found.unset = source
     if r.inferred.mutable and given.get("mutable", NO) != NO and not s.loops(r.scope):
         return _changeable(r, block, found)
     return found
@@ -100,7 +102,7 @@ def _changeable(r: Reading, block: Block, values: Value) -> Value:
     ((frames, key, _),) = c.mapping(r, values.table)
     name = mutables.stand_in(r, block.draft, values.table, len(key))
     found = Indexed("Param", block, tables.dict_of(r, [(frames, key, Term(n.Ref(name, key)))]))
-    found.mutable = True
+    found.mutable, found.unset = True, values.unset
     return found
 
 

@@ -84,11 +84,15 @@ class Indexed(Thing):
     def __init__(self, kind: str, block: "Block", table: Table) -> None:
         self.kind, self.block, self.table, self.draft = kind, block, table, block.draft
         self.sparse: Data | None = None  # the dict of a parameter that may lack some keys
+        self.unset: Data | None = None  # the entries of a parameter that is given no values
         self.mutable = False  # its entries are stand-ins
         self.title, self.inert = f"a {kind}", kind in ("Param", "Set")
 
     def at(self, values: Mapping[str, Expr]) -> Value:
         return Indexed(self.kind, self.block, moved_table(self.table, values))
+
+    def state(self) -> Value | None:
+        return self.table
 
     def content(self, r: Reading) -> Value:
         self.block.root.read.add(self.table.store)
@@ -106,6 +110,8 @@ class Indexed(Thing):
         return tables.list_of(r, (Piece(f, v) for f, _, v in selected(r, self.table, pattern)))
 
     def set_item(self, r: Reading, key: Value, value: Value) -> None:
+        if self.unset and not r.reporting:  # the code fills it, so it waits for no data
+            self.unset.origin.literal = {}
         if self.kind == "Var":
             b.set_start(r, Arguments((value,), this=self.item(r, key)))
         elif self.kind == "Param" and self.mutable and mutables.assign(r, self.item(r, key), value):
@@ -220,7 +226,7 @@ class Block(b.ModelObject):
         self.abstract, self.parts = abstract, tables.new_table(r, "object")
         self.kinds: dict[str, tuple[str, int]] = {}  # of each component, with its line
         self.objectives: list[tuple[Statement, Row]] = []
-        self.root = self
+        self.root, self.has_instance = self, False
         self.read: set[Store | str] = set()  # the components that an expression may hold
 
     def at(self, values: Mapping[str, Expr]) -> Value:
@@ -229,6 +235,9 @@ class Block(b.ModelObject):
         found = copy(self)
         found.parts = parts
         return found
+
+    def state(self) -> Value | None:
+        return self.parts
 
     def attribute(self, r: Reading, name: str) -> Value:
         if name in self.kinds:
@@ -303,7 +312,9 @@ class Block(b.ModelObject):
             for value in call.all[1:]
         ):
             r.assume("the data that is passed to `create_instance` is not read as the instance")
-        self.abstract = False
+        if self.has_instance:
+            raise Unfollowed("a second instance of one model is not followed")
+        self.abstract, self.has_instance = False, True
         b.instantiate(self.draft)
         b.later(r, self.draft, self.settle_objective)
         return self

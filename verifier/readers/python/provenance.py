@@ -1,0 +1,38 @@
+"""Where each input of a Python model comes from. That, and not its name, is its identity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from verifier.model.model import Extras, Model
+
+Kind = Literal["argument", "loaded", "literal", "computed"]
+
+
+@dataclass(frozen=True, slots=True)
+class Provenance:
+    """An input is the part `path` of `root`, which is Python text with no local name in it.
+
+    In the path, a string is a key, column or attribute, a number is a fixed position, and None
+    is a subscript of the input. With an `extent`, the input is the length or the keys of that part.
+    """
+
+    kind: Kind
+    root: str
+    path: tuple[object, ...] = ()
+    extent: Literal["", "len", "keys"] = ""
+    parameter: str = field(default="", compare=False)  # as which the builder is given it
+
+    def __str__(self) -> str:
+        text = self.root + "".join(f"[{step!r}]" for step in self.path if step is not None)
+        return f"{self.extent}({text})" if self.extent else text
+
+
+@dataclass(frozen=True, slots=True)
+class PythonExtras(Extras):
+    provenance: Mapping[str, Provenance] = field(default_factory=dict)
+    roots: frozenset[str] = frozenset()  # all that the code is given or loads, used or not
+
+
+def provenance_of(model: Model) -> Mapping[str, Provenance]:
+    return model.extras.provenance if isinstance(model.extras, PythonExtras) else {}
