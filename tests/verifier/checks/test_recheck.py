@@ -185,3 +185,34 @@ def test_a_witness_of_the_first_release_is_replayed_with_its_rounding(tmp_path):
 
     assert codes() == ["assumed"]
     assert codes(all_sizes=False) == ["replay-failed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "cause"),
+    [
+        ("some", {"verdict": "banana"}, "'banana' is no verdict"),
+        ("some", {"verdict": ["holds"]}, "is no verdict"),
+        ("some", {"verdict": "tested"}, "its verdict is tested"),
+        ("some", {"all_sizes": "yes"}, "neither true nor false"),
+        ("some", {"all_sizes": False}, "it has a proof"),
+        ("some", {"scope": {"n": "many"}}, "no table of sizes"),
+        ("some", {"name": None}, "no name"),
+        ("single", {"verdict": "holds"}, "is a counterexample"),
+    ],
+)
+def test_a_malformed_verdict_fails(refuted, failures, name, edit, cause):
+    document = copy.deepcopy(refuted)
+    next(check for check in document["checks"] if check["name"] == name).update(edit)
+    (message,) = failures(document)
+    assert cause in message
+
+
+def test_the_verdicts_that_are_not_confirmed_are_named(tmp_path):
+    checks = [
+        {"name": "old", "verdict": "holds", "all_sizes": True, "proof": ["It follows."]},
+        {"name": "sampled", "verdict": "tested", "samples": 5},
+        {"name": "open", "verdict": "unknown"},
+    ]
+    (tmp_path / "r.json").write_text(json.dumps({"schema": 1, "findings": [], "checks": checks}))
+    (note,) = recheck(tmp_path / "r.json").findings
+    assert note.notes == ("old: holds for all sizes, with no certificate", "sampled: tested")

@@ -1,53 +1,24 @@
 """Replaying the witnesses of a report from that file alone, with no solver."""
 
-import re
-import sys
-from pathlib import Path
 from typing import Any
 
-from verifier.analysis.findings import static_findings
 from verifier.kernel.irrational import in_doubles
 from verifier.kernel.replay import ReplayFailed, replay
 from verifier.kernel.ties import kind_problem, needs_witness, sizes_problem, statement_problem
-from verifier.model import limits
-from verifier.model.findings import Check, Evidence, Finding, InputError, Witness, refusal
+from verifier.model.findings import Check, Evidence, Finding, InputError, Witness
 from verifier.model.model import Model
-from verifier.model.source import Source, Span
 from verifier.model.values import show
 from verifier.model.wording import listed
-from verifier.readers.common.json_data import parse_json
-from verifier.readers.common.text import read_source
-from verifier.readers.files import language_named
-from verifier.writers.document import SCHEMA, Json, model_key, seal, witness_from_json
-
-# A witness may be about a part of a model, with a claim that was made up for it.
-_TOLERATED = ("duplicate-name", "rebound-index", "no-decision")
+from verifier.writers.document import Json, seal, witness_from_json
 
 
-def recheck(path: Path) -> Evidence:
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
-    source = read_source(path)
-    document, start = parse_json(source), Span(source, 0, 0)
-    if document.get("schema") != SCHEMA or not isinstance(document.get("findings"), list):
-        raise refusal("data", f"this is not a report of schema {SCHEMA}", start)
-    try:
-        texts = document.get("models", {})
-        models = {
-            name: _model(entry, name)
-            for name, entry in texts.items()
-            if model_key(entry["text"]) == name
-        }
-        entries = [
-            (at, entry, _corrected(document, at))
-            for at, entry in enumerate(document["findings"])
-            if entry.get("witness") or needs_witness(entry["code"], entry.get("constraint"))
-        ]
-        proofs = sum(check["verdict"] in ("holds", "tested") for check in document["checks"])
-        of_first_release = not any("all_sizes" in check for check in document["checks"])
-    except (KeyError, TypeError, AttributeError, UnicodeError) as error:
-        raise refusal("data", f"the report is malformed: {error!r}", start) from None
-    result = Evidence()
-    for at, entry, corrected in entries:
+def replayed_witnesses(document: Json, models: dict[str, Model]) -> Evidence:
+    texts, result = document.get("models", {}), Evidence()
+    of_first_release = not any("all_sizes" in check for check in document["checks"])
+    for at, entry in enumerate(document["findings"]):
+        if not entry.get("witness") and not needs_witness(entry["code"], entry.get("constraint")):
+            continue
+        corrected = _corrected(document, at)
         replayed = _replayed(at, entry, corrected, models, texts)
         if replayed.errors and of_first_release:
             with in_doubles():
@@ -55,8 +26,7 @@ def recheck(path: Path) -> Evidence:
             if not as_stored.errors:
                 replayed = as_stored + _rounding_warning(as_stored.checks[0].name)
         result += replayed
-    note = f"the {proofs} check(s) that hold or were tested rest on solvers, and are not replayed"
-    return result + Evidence((Finding("rests-on-solver", "note", note),)) if proofs else result
+    return result
 
 
 def _rounding_warning(name: str) -> Evidence:
@@ -66,18 +36,6 @@ def _rounding_warning(name: str) -> Evidence:
     )
     hint = "run the check again, since the finding may be due to that rounding"
     return Evidence((Finding("assumed", "warning", message, hint=hint),))
-
-
-def _model(entry: Json, name: str) -> Model:
-    if re.search(r"(?m)^\s*extends\b", entry["text"]):
-        raise refusal("data", f"the model {name} of the report refers to another file")
-    language = language_named(language_named(entry["language"]).stored_as)
-    (model,) = language.read(Source(name + language.suffixes[0], entry["text"]))
-    if errors := [
-        f for f in static_findings(model) if f.severity == "error" and f.code not in _TOLERATED
-    ]:
-        raise InputError(*errors)
-    return model
 
 
 def _corrected(document: Json, position: int) -> list[str]:
