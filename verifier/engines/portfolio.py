@@ -13,9 +13,10 @@ from verifier.engines.outcome import Outcome
 from verifier.engines.question import Engine, Question, Turn
 from verifier.engines.sampling.engine import Sampling, Tester
 from verifier.engines.sampling.sample import Instance
-from verifier.engines.sampling.shrink import Shrinker, is_plain
+from verifier.engines.sampling.shrink import Shrinker
 from verifier.engines.wider import WiderSearch
 from verifier.model.findings import Inconclusive, Witness
+from verifier.model.likeness import is_plain
 from verifier.model.values import Data
 from verifier.model.wording import counted
 from verifier.solvers.smt.solver import Rounds
@@ -173,7 +174,7 @@ class Portfolio:
             return self.outcome
         if self.sampling.outcome.witness and self.proof.outcome.stopped:
             self.proof.advance(Turn(self._shrinking()))
-        if (own := self.proof.outcome.witness) and not is_plain(own.data):
+        if (own := self.proof.outcome.witness) and not is_plain(own.data, self.sampler.models):
             tester = Tester(self.question)
             failing = Instance(self.question.coverage.shape_of(own.data), own.data)
             shrinker = Shrinker(self.sampler, failing, tester.fails)

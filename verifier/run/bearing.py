@@ -1,9 +1,11 @@
 """Which premises of a reading a finding rests on."""
 
 from verifier.model.findings import Finding, Witness
+from verifier.model.likeness import written_numbers
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration
 from verifier.model.premises import Premise
+from verifier.model.values import show
 from verifier.model.walk import free_names, statement_at, walk
 
 _ABOUT_ONE_STATEMENT = ("subscript", "no-value")
@@ -83,3 +85,16 @@ def _relevant(witness: Witness, model: Model) -> list[Declaration]:
     if own and witness.kind in ("claim", "impossible", "no-value"):
         return system
     return [*system, *model.of_kind("minimize", "maximize")]
+
+
+def numbers_not_as_written(finding: Finding) -> list[str]:
+    """The single numbers, other than sizes, to which the witness gives another value."""
+    if not (witness := finding.witness) or witness.kind == "subscript":
+        return []
+    written = written_numbers(filter(None, (witness.model, witness.other)))
+    return [
+        f"{name} is {show(table[()])}, not {show(own.entries[()])}"
+        for name, table in witness.data.items()
+        if (own := written.get(name)) and () in own.entries and () in table
+        if name not in witness.sizes and table[()] != own.entries[()]
+    ]

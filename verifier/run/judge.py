@@ -13,7 +13,12 @@ from verifier.model.ledger import merged
 from verifier.model.model import Model
 from verifier.model.premises import Premise
 from verifier.model.wording import listed
-from verifier.run.bearing import free_computed_inputs, hangs_on_notation, premises_behind
+from verifier.run.bearing import (
+    free_computed_inputs,
+    hangs_on_notation,
+    numbers_not_as_written,
+    premises_behind,
+)
 from verifier.run.result import Result
 
 _SHOWN = 3
@@ -141,6 +146,9 @@ def _qualified(finding: Finding, models: Sequence[Model]) -> Finding:
     """A finding that rests on a premise says so, and is no error."""
     if finding.severity == "note":
         return finding
+    if others := numbers_not_as_written(finding):
+        note = f"this has other numbers than your file: {listed(others)}"
+        finding = replace(finding, notes=(*finding.notes, note))
     if names := free_computed_inputs(finding):
         note = f"this needs a free value for {listed(names)}, which the code computes"
         on_some_data = finding.severity == "warning" and finding.code in ("infeasible", "unbounded")

@@ -16,9 +16,9 @@ from verifier.engines.bounded.solutions import NOTHING_IS_FEASIBLE
 from verifier.engines.outcome import Outcome
 from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question, Turn
-from verifier.engines.sampling.shrink import is_plain
 from verifier.engines.scope.coverage import Coverage
 from verifier.model.findings import Evidence, Inconclusive, InputError, Witness
+from verifier.model.likeness import is_plain
 from verifier.model.model import Model
 from verifier.model.proof import Proof
 from verifier.model.values import Data
@@ -63,7 +63,7 @@ class OptimumQuestion(Question):
             if turn.polish:
                 found = refinement.polished(found, self.polishing())
             data = space.data(found)
-            if turn.polish and not ours_first and not is_plain(data):
+            if turn.polish and not ours_first and not is_plain(data, space.models):
                 data = self._plainer(space) or data
             if witness := difference_on(self.model, self.reference, data, self.budget):
                 return witness
@@ -89,7 +89,7 @@ class OptimumQuestion(Question):
         except Inconclusive:
             return None
         data = None if found is None else space.data(refinement.polished(found, budget))
-        return data if data and is_plain(data) else None
+        return data if data and is_plain(data, space.models) else None
 
     def on_instance(self, data: Data, budget: Budget) -> Witness | bool:
         if (differs := estimates_differ(self.model, self.reference, data, budget)) is None:

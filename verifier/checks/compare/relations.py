@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from verifier.analysis.names import name_span
-from verifier.checks.diagnosis.differences import anchor, difference_on, outcome_text, rejection
+from verifier.checks.diagnosis.differences import (
+    blame,
+    difference_on,
+    outcome_text,
+    rejection,
+)
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
@@ -145,12 +149,12 @@ def _differ_finding(witness: Witness, model: Model, shared: list[str]) -> Findin
         message = f"{sizes}the model has a solution that the reference lacks"
     else:
         message = f"{sizes}the model loses a solution of the reference"
-    notes, name = [f"solutions are compared on {listed(shared)}"], None
+    notes, row = [f"solutions are compared on {listed(shared)}"], None
     if rejected := rejection(witness):
-        name = rejected.row[0]
+        row = rejected.model.statement(rejected.row[0])
         notes.insert(0, rejected.violation.text)
-    blamed = next((c for c in model.constraints if c.name == name), None)
-    span = name_span(blamed) if blamed else anchor(model)
+    assert witness.other
+    span, name = blame(model, witness.other if witness.model is model else witness.model, row)
     return Finding("solutions-differ", "error", message, span, name, witness, notes=tuple(notes))
 
 

@@ -10,6 +10,7 @@ from verifier.effort.budget import Budget
 from verifier.kernel.admit import restricted
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import better, broken_rows, differ, replay
+from verifier.matching.statements import changed_statements, meaning_of
 from verifier.model.findings import (
     Finding,
     Inconclusive,
@@ -20,7 +21,7 @@ from verifier.model.findings import (
     show_sizes,
 )
 from verifier.model.model import Model
-from verifier.model.nodes import OBJECTIVES, Declaration
+from verifier.model.nodes import Declaration
 from verifier.model.source import Span
 from verifier.model.values import Data, is_whole, readable, show
 from verifier.printing.explain import Violation, violation
@@ -57,12 +58,8 @@ def outcome_text(solved: Solved, beside: Solved | None = None) -> str:
 
 
 def changed(model: Model, reference: Model) -> list[Declaration]:
-    """The statements of the model that the reference does not have."""
-    return [
-        d
-        for d in model.of_kind("decision", "constraint", "local", *OBJECTIVES)
-        if d not in reference.declarations
-    ]
+    """The statements of the model that say what none of the reference's says."""
+    return [statement for pair in changed_statements(reference, model) for statement in pair.news]
 
 
 @dataclass(frozen=True)
@@ -108,36 +105,58 @@ def difference_finding(witness: Witness, budget: Budget) -> Finding:
             notes.append(f"the model rejects the reference's solution: {rejected.violation.text}")
         else:
             notes.append(f"the reference rejects the model's solution: {rejected.violation.text}")
-        rows = [rejected.row]
+        rows, owner = [rejected.row], rejected.model
     elif "infeasible" in (ours.status, theirs.status):
         owner, other = (model, reference) if ours.status == "infeasible" else (reference, model)
         with suppress(Inconclusive):
             found = conflict(owner, restricted(owner, witness.data), budget.part(efforts.SIDE))
             title = "model" if owner is model else "reference"
             notes.append(f"in the {title}, {conflict_text(found)}")
-            rows = [row for row in found.rows if _differs(owner.statement(row[0]), owner, other)]
+            suspects = changed(owner, other)
+            rows = [
+                row for row in found.rows if _is_suspect(owner.statement(row[0]), owner, suspects)
+            ]
     notes += fraction_notes(witness)
-    name = rows[-1][0] if rows else None
-    blamed = next((c for c in model.constraints if c.name == name), None)
-    if len(suspects := changed(model, reference)) == 1 and _is_cause(
-        suspects[0], name, reference, model
-    ):
-        blamed = suspects[0]
-    span = name_span(blamed) if blamed else anchor(model)
-    name = blamed.title if blamed else name
+    span, name = blame(model, reference, owner.statement(rows[-1][0]) if rows else None)
     return Finding("optimum-differs", "error", message, span, name, witness, notes=tuple(notes))
 
 
-def _differs(row: Declaration, model: Model, other: Model) -> bool:
-    """Whether the other model lacks the row, or means something else by it."""
-    suspects = changed(model, other)
+def _is_suspect(row: Declaration, model: Model, suspects: list[Declaration]) -> bool:
     return row in suspects or any(d.name in model.reach(row) for d in suspects)
 
 
-def _is_cause(suspect: Declaration, row: str | None, reference: Model, model: Model) -> bool:
-    """The model's only statement of its own is not to blame for a row that the model lacks."""
-    lacks_row = row is not None and all(c.name != row for c in model.constraints)
-    return not lacks_row or len(changed(reference, model)) == 1
+def blame(
+    model: Model, reference: Model, row: Declaration | None
+) -> tuple[Span | None, str | None]:
+    """The place and the name of the model's statement behind a difference.
+
+    `row` is the constraint, of either model, that shows the difference. One of the reference
+    points at its counterpart, and one that the model lacks is named without a statement's place.
+    """
+    pairs = changed_statements(reference, model)
+    pair = next((each for each in pairs if any(row is d for d in (*each.olds, *each.news))), None)
+    if len(pairs) == 1:
+        pair = pairs[0]
+    if pair and pair.new:
+        blamed = row if row and any(row is d for d in pair.news) else pair.new
+    elif row and any(row is d for d in model.constraints):
+        blamed = row
+    elif row and not pair:  # the model has the same row, perhaps under another name
+        meaning = meaning_of(row, reference)
+        blamed = next((d for d in model.constraints if meaning_of(d, model) == meaning), row)
+    else:
+        return anchor(model), row.name if row else None
+    blamed = _cause(blamed, model, reference)
+    return name_span(blamed), blamed.title
+
+
+def _cause(statement: Declaration, model: Model, reference: Model) -> Declaration:
+    """The one definition that makes a statement differ, if its own text does not."""
+    if statement not in reference.declarations:
+        return statement
+    used = (model.quantities[name] for name in sorted(model.reach(statement)))
+    causes = [d for d in used if d.kind == "local" and d not in reference.declarations]
+    return causes[0] if len(causes) == 1 else statement
 
 
 def fraction_notes(witness: Witness) -> list[str]:

@@ -13,18 +13,13 @@ from verifier.engines.sampling.members import without_member
 from verifier.engines.sampling.sample import Instance, Sampler
 from verifier.kernel.admit import is_instance, restricted_to_all
 from verifier.model.findings import Inconclusive
+from verifier.model.likeness import Written, written_numbers
 from verifier.model.values import Data, Key, Members, Number, Value, is_number, is_whole, tidy
 from verifier.solvers.smt.space import Shape
 
 Fails = Callable[[Data, Budget], bool]
 Search = Callable[[Shape, Budget], Data | None]  # failing data of that shape, by other means
 _FRESH_SAMPLES = 60  # at a smaller shape, where cutting the instance down does not do
-
-
-def is_plain(data: Data) -> bool:
-    """Whether all numbers are whole and of one digit."""
-    numbers = (value for table in data.values() for value in table.values() if is_number(value))
-    return all(is_whole(value) and abs(value) < 10 for value in numbers)
 
 
 class Shrinker:
@@ -117,7 +112,9 @@ class Shrinker:
         return False
 
     def simplify_values(self, budget: Budget) -> None:
-        """Whole tables first, since one step then settles many values."""
+        """Whole tables first, since one step then settles many values. One that can have the
+        numbers of the user's instance keeps them.
+        """
         shape = self.best.shape
         names = [name for name in self.best.data if name not in shape.sizes]
 
@@ -129,6 +126,11 @@ class Shrinker:
             return _simpler(self.best.data[name].get(key))
 
         with suppress(Inconclusive):
+            for name, own in written_numbers(self.sampler.models).items():
+                for table in _like(own, self.best.data[name]) if name in names else ():
+                    if table == self.best.data[name] or takes({name: table}):
+                        names.remove(name)
+                        break
             any(map(takes, _rescaled({name: self.best.data[name] for name in names})))
             for name in names:
                 numbers = [key for key, value in self.best.data[name].items() if is_number(value)]
@@ -139,6 +141,16 @@ class Shrinker:
                 for name, key in _entries(before, names):
                     while any(takes({name: {key: v}}) for v in simpler(name, key)):
                         pass
+
+
+def _like(own: Written, table: dict[Key, Value]) -> Iterator[dict[Key, Value]]:
+    """The table with the numbers as written, and then with the nearest of the instance."""
+
+    def nearest(value: Value) -> Value:
+        return min(own.choices, key=lambda each: abs(each - value)) if is_number(value) else value
+
+    yield {key: own.entries.get(key, nearest(value)) for key, value in table.items()}
+    yield {key: value if value in own.values else nearest(value) for key, value in table.items()}
 
 
 def _lowered(shape: Shape, name: str, by: int) -> Shape:

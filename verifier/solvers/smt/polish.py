@@ -1,9 +1,12 @@
-"""Making a counterexample readable: small positive whole numbers, and few members in sets."""
+"""Making a counterexample readable: the user's own numbers, or else small positive whole ones, and
+few members in sets.
+"""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
 from verifier.model.findings import Inconclusive
+from verifier.model.likeness import Written, written_numbers
 from verifier.model.values import Key
 from verifier.solvers.smt import values as ops
 from verifier.solvers.smt.solver import Solver
@@ -16,11 +19,41 @@ EFFORT = 1_000_000
 _RANGES = ((1, 3), (1, 9), (1, 999), (1, None), (0, 9), (0, None), (-9, 9), (None, None))
 
 
-def numbers_of(space: Space) -> list[Poly]:
+def numbers_of(space: Space, without: Collection[str] = ()) -> list[Poly]:
     """The symbolic inputs that are amounts. Those with few values count as structure."""
     return [
-        value for _, _, value in space.symbolic() if isinstance(value, Poly) and value.has_terms
+        value
+        for declaration, _, value in space.symbolic()
+        if isinstance(value, Poly) and value.has_terms and declaration.name not in without
     ]
+
+
+def _likenesses(space: Space) -> dict[str, list[Truth]]:
+    """For each input that the instance has numbers for: that they are as written, that they are
+    some of those, and that they lie in their range. Single numbers come first.
+    """
+    script, written = space.script, written_numbers(space.models)
+    entries: dict[str, dict[Key, Poly]] = {}
+    for declaration, key, value in space.symbolic():
+        if isinstance(value, Poly) and declaration.name in written:
+            entries.setdefault(declaration.name, {})[key] = value
+
+    def ways(own: Written, table: dict[Key, Poly]) -> list[Truth]:
+        among = {
+            k: any_of(script.compare("=", v, x) for x in own.choices) for k, v in table.items()
+        }
+        as_written = (
+            script.compare("=", value, own.entries[key]) if key in own.entries else among[key]
+            for key, value in table.items()
+        )
+        ends = ((">=", own.values[0]), ("<=", own.values[-1]))
+        in_range = [script.compare(op, value, end) for value in table.values() for op, end in ends]
+        if own.is_whole:
+            in_range += [is_whole_number(value) for value in table.values() if value.has_terms]
+        return list(dict.fromkeys(map(all_of, (as_written, among.values(), in_range))))
+
+    in_order = sorted(entries, key=lambda name: () not in entries[name])
+    return {name: ways(written[name], entries[name]) for name in in_order}
 
 
 def positive(space: Space) -> Truth:
@@ -90,6 +123,12 @@ def polished(
                 least = middle + 1
         kept.append(script.compare("<=", total, read(total, found)))
 
+    likenesses = _likenesses(space)
+    if likenesses and granted(all_of(ways[0] for ways in likenesses.values())):
+        numbers = numbers_of(space, without=likenesses)
+    elif likenesses:
+        alike = [name for name, ways in likenesses.items() if any(map(granted, ways))]
+        numbers = numbers_of(space, without=alike)
     span = next(
         (r for r in _RANGES if numbers and granted(all_of(within(v, *r) for v in numbers))), None
     )
