@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from verifier.model import nodes as n
+from verifier.model.codes import Code
 from verifier.model.domains import literal
 from verifier.model.premises import Premise
 from verifier.model.rewrite import substituted
@@ -216,9 +217,7 @@ class Assembly:
             return
         for name in strangers:
             rows = [s for s in self._statements() if name in free_names(s)]
-            is_defined = any(
-                getattr(getattr(row.body, "left", None), "name", "") == name for row in rows
-            )
+            is_defined = any(_defines(row, name) for row in rows)
             if (
                 len(rows) == 1
                 and not is_defined
@@ -450,6 +449,32 @@ class Assembly:
                         return home
         return None
 
+    def _doubt_notation(self, symbols: dict[str, n.Declaration]) -> None:
+        """A subscript accuses a row only if it is of another kind than in all other uses, or if it
+        leaves plain sets that are printed.
+        """
+        tangled = [
+            name
+            for name, symbol in symbols.items()
+            if any(
+                len(b.pattern) > 1 or self.indices.is_dependent(b.over or n.ZERO)
+                for b in symbol.binders
+            )
+        ]
+        usual = [
+            name
+            for name in symbols
+            if not self.indices.has_stray_use(name, bool(self._declaring(name)))
+        ]
+        doubts: list[tuple[str, list[str], Code]] = [
+            ("the text does not say how the sets are related", usual, "index-set-mismatch"),
+            ("the text does not say which members the sets have", tangled, "index-out-of-range"),
+            ("the text may use a symbol outside the formulation", [*symbols], "unused"),
+        ]
+        for text, names, code in doubts:
+            if names:
+                self.guesses.doubt_notation(text, names, (code,))
+
     def _say_what_was_inferred(
         self, done: dict[str, n.Declaration], places: dict[str, n.Ref]
     ) -> None:
@@ -466,9 +491,7 @@ class Assembly:
             message = f"the index sets of {listed(inferred)} are taken from their uses"
             self.guesses.guess(message, first(inferred), inferred, codes=ON_SUBSCRIPTS)
             self.guesses.doubt_notation(message, inferred, ("index-out-of-range", "no-value"))
-        if unusual := [name for name in own if not self.indices.has_usual_sets(name)]:
-            text = "the few uses of a symbol are taken to show its index sets"
-            self.guesses.doubt_notation(text, unusual, ("index-set-mismatch",))
+        self._doubt_notation(own)
         text = "the declaration is put together from the text"
         self.guesses.doubt_notation(text, [*own], ON_INDICES)
         self.guesses.guesses.append(Premise(text, ("",), ON_INDICES))
@@ -490,6 +513,13 @@ class Assembly:
             verb = "are" if names[1:] else "is"
             hint = f"a comment such as `% errata: input {names[0]} ...` gives another range"
             self.guesses.note(f"{listed(names)} {verb} taken to be {kind}", first(names), hint)
+
+
+def _defines(row: n.Declaration, name: str) -> bool:
+    match row.body:
+        case n.Compare("=", n.Ref(left), _):
+            return left == name
+    return False
 
 
 def _own_binders(fact: Fact) -> tuple[n.Binder, ...] | None:

@@ -627,8 +627,11 @@ class Parser:
                     self.signs[self.at : self.at + 2] = [whole]
                     return self.symbol()
             is_label = self.in_script and self.vocabulary.is_label(sign.text)
-            if sign.text in self.vocabulary.long_indices or (
-                is_label and self.peek(1) in ("(", "_")
+            is_set = start > 0 and self.signs[start - 1].text == "in" and self.peek(1) != "in"
+            if (
+                is_set
+                or sign.text in self.vocabulary.long_indices
+                or (is_label and self.peek(1) in ("(", "_"))
             ):
                 self.split([sign.text])
             elif is_label:
@@ -639,9 +642,14 @@ class Parser:
                 )
             sign = self.signs[self.at]
         self.at += 1
-        if sign.upright and sign.text in n.FUNCTIONS and self.peek() == "(":
+        if (
+            sign.upright
+            and sign.text in n.FUNCTIONS
+            and sign.text != "round"
+            and self.peek() == "("
+        ):
             return self.call(sign.text, start)
-        if sign.upright and self.peek() not in ("_", "^", "(", "'"):
+        if sign.upright and self.peek() not in ("_", "^", "(", "[", "'"):
             return n.Sym(sign.text, span=sign.span)
         return self.scripted(Symbol(sign.text), start)
 
@@ -722,6 +730,8 @@ class Parser:
         items = self.listed()
         self.expect(")", "]")
         for item in items:
+            if isinstance(item, Symbol) and item.scripts:  # no one brackets a lone factor
+                continue
             first = item.terms[0] if isinstance(item, n.Add) else None
             if first and not isinstance(first, Symbol):
                 return None

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise, zip_longest
 from verifier.model.source import Span
 from verifier.model.walk import walk
 from verifier.readers.paper.document import Formula, Paragraph
-from verifier.readers.paper.rows import Line, Row, continues, lines_of, rows_of
+from verifier.readers.paper.rows import Line, Row, continues, lines_of, rows_of, subject_of
 from verifier.readers.paper.signs import Sign, signs_of
 from verifier.readers.paper.syntax import NotRead, Symbol
 from verifier.readers.paper.vocabulary import Vocabulary
@@ -183,16 +183,32 @@ class Document:
     def _adopt(self, formulation: Formulation, strays: list[Block]) -> None:
         """Some texts state the constraints first, and the objective after them."""
         displays = {line.formula.display for line in formulation.lines}
-        if len(formulation.lines) > (2 if len(displays) == 1 else 4):
-            return
+        is_whole = any(line.follows_subject_to for line in formulation.lines)
+        is_whole &= len(formulation.lines) > (2 if len(displays) == 1 else 4)
         symbols = self.indexed(formulation.lines)
         earlier = [b for b in strays if 0 <= formulation.first - b.paragraph < _FARTHEST_STRAY]
         lines = [line for block in earlier for line in block.lines if line.has_relation]
         lines = [line for line in lines if not line.explains]
-        if symbols & self.indexed(lines) and not set(lines) & set(formulation.lines):
+        if not symbols & self.indexed(lines) or set(lines) & set(formulation.lines):
+            return
+        if is_whole or (
+            len(displays) == 1 and len(formulation.lines) > 2 and self._bounds(formulation)
+        ):
+            formulation.left_out += [line for line in lines if not self.is_domain(line)]
+            for line in lines:
+                line.why_left_out = "it stands before a formulation that is whole without it"
+        else:
             formulation.lines += lines
             formulation.adopted = lines
             formulation.first = earlier[0].paragraph
+
+    def _bounds(self, formulation: Formulation) -> bool:
+        """Whether it has an inequality, and not just the parts of its objective."""
+        return any(sign.text in ("<=", ">=") for line in formulation.lines for sign in line.signs)
+
+    def is_domain(self, line: Line) -> bool:
+        rows = self.rows(line)
+        return isinstance(rows, list) and all(subject_of(row.body) for row in rows)
 
     def indexed(self, lines: list[Line]) -> set[str]:
         return {symbol.base for symbol in self._symbols(lines) if symbol.scripts}

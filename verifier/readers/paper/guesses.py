@@ -35,6 +35,8 @@ class Guesses:
         self.guesses.append(
             Premise(message, tuple(subjects), codes, self.note(message, span, hint))
         )
+        if any(subjects) and not codes:
+            self.doubt_notation(message, subjects, ON_SUBSCRIPTS)
 
     def doubt_notation(self, text: str, subjects: list[str], codes: tuple[Code, ...]) -> None:
         """Findings of these kinds on these symbols or rows are only a question."""

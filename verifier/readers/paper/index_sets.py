@@ -115,9 +115,21 @@ class IndexSets:
             if candidates:
                 widest = (c for c in candidates if self.sets.within(candidates[0], c))
                 self.homes[letter] = list(widest)[-1]
+        for letter in self.homes.keys() - self.drafts.homes.keys():
+            self.homes[letter] = self._widest_peer(letter)
         self.homes |= declared
         while self._spread() or self._make_up():
             pass
+
+    def _widest_peer(self, letter: str) -> n.Expr:
+        """An index with no set takes all values that its places have in other rows."""
+        home = self.homes[letter]
+        for position, uses in self.uses.items():
+            if any(use.index == letter for use in uses):
+                for other in self.origins(position):
+                    if not self.is_dependent(other) and self.sets.within(home, other):
+                        home = other
+        return home
 
     def _spread(self) -> bool:
         """From indices with a set to those that stand in the same places."""
@@ -202,6 +214,9 @@ class IndexSets:
                     bare = {name: b for name, b in bare.items() if name not in pair.names}
             for name, binder in bare.items():
                 home = _without_letters(self.homes.get(name) or self.new_set(name), [*self.letters])
+                if n.Compare("not in", n.Ref(name), home) in filters:
+                    self.put_within(home, self.new_set(f"{name}_all"))
+                    home = self.sets.parent(home) or home
                 if self.is_dependent(home):
                     text = f"{name} ranges over {self.shown(home)}"
                     self.guesses.guesses.append(Premise(text, (statement.title,), ON_INDICES))
@@ -246,10 +261,22 @@ class IndexSets:
     def origins(self, position: Position) -> Counter[n.Expr]:
         return Counter(filter(None, map(self.origin, self.uses.get(position, ()))))
 
-    def has_usual_sets(self, name: str) -> bool:
-        """Whether several uses agree on the plain set of each subscript of a symbol."""
-        usual = (self.origins(p).most_common(1) for p in self.uses if p.name == name)
-        return all(top and top[0][1] > 1 and not self.is_dependent(top[0][0]) for top in usual)
+    def has_stray_use(self, name: str, is_declared: bool) -> bool:
+        """Whether a use has its subscripts swapped, or one of another kind than is declared."""
+        positions = [position for position in self.uses if position.name == name]
+        usual = [next(iter(self.origins(p).most_common()), (n.ZERO, 0)) for p in positions]
+        for position, (main, count) in zip(positions, usual, strict=True):
+            for other in self.origins(position) if count > 1 else ():
+                plain = (
+                    isinstance(s, n.Ref | n.Range) and not self.is_dependent(s)
+                    for s in (main, other)
+                )
+                if all(plain) and self.are_distinct(other, main):
+                    if is_declared or any(
+                        main in self.origins(p) for p in positions if p != position
+                    ):
+                        return True
+        return False
 
     def are_distinct(self, one: n.Expr, other: n.Expr) -> bool:
         """Whether two sets hold different things: each has its own letters, and some symbol has

@@ -11,6 +11,7 @@ from verifier.model.nodes import QUANTITIES, Fault, Node, Ref
 from verifier.model.premises import Premise
 from verifier.model.source import Span
 from verifier.model.walk import walk
+from verifier.model.wording import listed
 from verifier.readers.paper.document import Formula
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import ON_INDICES, ON_SUBSCRIPTS
@@ -64,11 +65,10 @@ class Ledger:
         for position, entry in enumerate(self.entries):
             owners = [f for f in self.formulations if entry.line in f.lines]
             keeper = owners[0] if owners else keeper
-            status: Status = "not-a-row"
             if entry.line and entry.line in titles:
                 status, why = _status(entry.line, titles[entry.line], model, unread)
             elif keeper is formulation and (not owners or formulation in owners):
-                why = self.document.why_left_out(entry.line)
+                status, why = self._apart(entry, model)
             else:
                 continue
             own = tuple(titles.get(entry.line, ())) if entry.line else ()
@@ -80,20 +80,33 @@ class Ledger:
             )
         return tuple(found)
 
+    def _apart(self, entry: Entry, model: Model) -> tuple[Status, str]:
+        """Of a display that is no row of the model."""
+        line = entry.line
+        if line and line.sense and not line.why_left_out and not line.explains:
+            return "unread", "no rows were found that go with this objective"
+        declared = [d.name for d in model.quantities.values() if _lies_in(d.span, entry.span)]
+        if declared:
+            return "not-a-row", f"it explains {listed(declared)}"
+        return "not-a-row", self.document.why_left_out(line)
+
+
+def _lies_in(place: Span | None, span: Span) -> bool:
+    return bool(
+        place and place.source.name == span.source.name and span.start <= place.start < span.end
+    )
+
 
 def _status(
     line: Line, titles: Sequence[str], model: Model, unread: Mapping[str, Finding]
 ) -> tuple[Status, str]:
     if failure := next((unread[title] for title in titles if title in unread), None):
         return "unread", failure.message
-    span = line.span
     guesses = [
         premise.text
         for premise in model.premises
         if premise.remark
-        and (place := premise.remark.span)
-        and place.source.name == span.source.name
-        and span.start <= place.start < span.end
+        and _lies_in(premise.remark.span, line.span)
         and not any(name in model.quantities for name in premise.subjects)
     ]
     if guesses:
@@ -125,7 +138,10 @@ def misfits(model: Model) -> Iterator[Premise]:
             title = finding.constraint or "objective"
             if finding.code == "type":
                 yield Premise(
-                    text, (title,), ("type", *ON_INDICES, *ON_SUBSCRIPTS), topic="notation"
+                    text,
+                    (title,),
+                    ("type", "undefined-name", *ON_INDICES, *ON_SUBSCRIPTS),
+                    topic="notation",
                 )
             elif finding.code == "arity":
                 yield Premise(text, (title,), ("arity",), topic="notation")

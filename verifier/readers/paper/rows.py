@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import dropwhile, pairwise, takewhile
+from itertools import accumulate, dropwhile, pairwise, takewhile
 from typing import Literal
 
 from verifier.model import nodes as n
@@ -155,11 +155,14 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
 
 
 def _explains_a_symbol(signs: list[Sign]) -> bool:
-    """`c_j = cost of j`, `c_j: cost of j`, a definition by cases that are told in words, or of a set."""
+    """`c_j = cost of j`, `c_j: cost of j`, cases that are told in words, or a set's members."""
     plain = list(dropwhile(lambda s: s.text in ("where", "let", ":"), without_scripts(signs)))
-    at = next((at for at, sign in enumerate(plain) if sign.text in ("=", ":", ":=")), None)
+    ends = (at for at, s in enumerate(plain) if s.text in ("=", ":", ":=") or s.kind == "remark")
+    at = next(ends, None)
     if not at or any(s.kind not in ("run", "name") and s.text not in ",()" for s in plain[:at]):
         return False
+    if plain[at].kind == "remark":
+        return True
     told = plain[at + 1 :]
     if told and told[0].text == "\\cases":
         return sum(s.kind == "word" and s.text not in KEYWORDS for s in told) > 1
@@ -169,10 +172,27 @@ def _explains_a_symbol(signs: list[Sign]) -> bool:
         told[0].kind == "remark" or (told[0].text == "\\{" and plain[0].text[0].isupper())
     ):
         return True
-    return len(told) > 1 and all(s.kind == "word" and not SENSE.fullmatch(s.text) for s in told[:2])
+    return len(told) > 1 and all(sign.kind == "word" for sign in told[:2])
+
+
+def _as_a_set(signs: list[Sign]) -> list[list[Sign]]:
+    """`min {f(x) : g(x) <= b}` as the objective and its rows."""
+    signs = _trimmed(signs)[0]
+    if not signs or not SENSE.fullmatch(signs[0].text) or signs[-1].text != "\\}":
+        return []
+    start = _objective_start(signs)
+    inside = signs[start + 1 : -1]
+    bar = next((sign for sign in _outermost(inside) if sign.text in (":", "|")), None)
+    if signs[start].text != "\\{" or not bar:
+        return []
+    at = inside.index(bar)
+    has_rows = any(sign.text in ("<=", ">=", "=") for sign in _outermost(inside[at:]))
+    return [signs[:start] + inside[:at], inside[at + 1 :]] if has_rows else []
 
 
 def _at_subject_to(signs: list[Sign]) -> list[list[Sign]]:
+    if parts := _as_a_set(signs):
+        return parts
     texts = [sign.text.lower() for sign in signs]
     for at, sign in enumerate(signs):
         for phrase in (["subject", "to"], ["st"], ["s", ".", "t"], ["subjectto"]):
@@ -297,10 +317,35 @@ def _objective_start(signs: list[Sign]) -> int:
     return at
 
 
+def _with_bare_quantifier(signs: list[Sign]) -> list[Sign]:
+    """`x_i <= 1 (i in I)` without the brackets at its end."""
+    if not signs or signs[-1].text != ")":
+        return signs
+    depths = accumulate((s.text == ")") - (s.text == "(") for s in reversed(signs))
+    start = len(signs) - 1 - next((at for at, depth in enumerate(depths) if not depth), 0)
+    before, inside = signs[:start], signs[start + 1 : -1]
+    is_range = any(s.text in (*RELATIONS, "forall") for s in _outermost(inside))
+    has_relation = any(sign.text in RELATIONS for sign in _outermost(before))
+    if not (is_range and has_relation) or before[-1].text in (
+        *_INFIX,
+        "and",
+        "or",
+        "implies",
+        "iff",
+    ):
+        return signs
+    is_said = "forall" in (inside[0].text, before[-1].text) or inside[0].text == "for"
+    if not (is_said or signs[start].gap or before[-1].text == ",") or inside[0].text == "if":
+        return signs
+    marker = [] if is_said else [Sign("operator", "forall", signs[start].span, 2)]
+    return [*_with_bare_quantifier(before), *marker, *inside]
+
+
 def rows_of(line: Line, vocabulary: Vocabulary) -> list[Row]:
     if line.sense:
         return [_objective(line, vocabulary)]
-    clauses = list(map(with_named_subject, Parser(line.signs, vocabulary).whole()))
+    signs = _with_bare_quantifier(line.signs)
+    clauses = list(map(with_named_subject, Parser(signs, vocabulary).whole()))
     if clauses and clauses[0] == Marker("forall"):
         if isinstance(body := clauses[-1], Marker | Prose) or len(clauses) < 3:
             raise NotRead("nothing is said of what is quantified here", line.span)

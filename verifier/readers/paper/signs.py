@@ -148,7 +148,11 @@ def _with_groups_as_printed(signs: list[Sign]) -> list[Sign]:
                 and "\\{" not in inside
             ):
                 signs[start].text, sign.text = "\\{", "\\}"
-            elif {"=", "<=", ">="} & set(inside) or inside.count("(") != inside.count(")"):
+            elif (
+                before == "forall"
+                or {"=", "<=", ">="} & set(inside)
+                or inside.count("(") != inside.count(")")
+            ):
                 gone |= {start, at}
     return [sign for at, sign in enumerate(signs) if at not in gone]
 
@@ -169,6 +173,16 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
         after = signs[at + 1] if at + 1 < len(signs) else sign
         if (sign.kind, sign.text) == ("run", "in") and done and done[-1].kind == "run":
             sign.kind = "operator" if after.kind in ("run", "name") else sign.kind
+        elif (
+            sign.kind in ("run", "number")
+            and _ends_in_a_set(done, sign)
+            and after.text not in ("in", "=")
+        ):
+            done[-1].text, done[-1].span = (
+                done[-1].text + sign.text,
+                joined(done[-1].span, sign.span),
+            )
+            continue
         elif sign.text == "union" and after.text == "_":
             sign.text = "setunion"
         elif sign.text == "..." and after.text == "forall" and done and done[-1].text != ",":
@@ -185,6 +199,13 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
                 done[-2].kind = "name"
         done.append(sign)
     return done
+
+
+def _ends_in_a_set(done: list[Sign], sign: Sign) -> bool:
+    """Whether a sign touches the name after an `in`, and so is more of it, as in `arcs2`."""
+    if len(done) < 2 or (done[-2].kind, done[-2].text, done[-1].kind) != ("operator", "in", "run"):
+        return False
+    return done[-1].span.end == sign.span.start
 
 
 def _is_spacer(done: list[Sign], after: Sign) -> bool:

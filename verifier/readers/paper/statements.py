@@ -16,8 +16,8 @@ from verifier.readers.paper.notation import Mention, Notation
 from verifier.readers.paper.rows import Line, Row, is_number_set, subject_of
 from verifier.readers.paper.sums import has_idle_sum, with_long_sums, with_own_letters
 from verifier.readers.paper.symbols import Symbols, heads, symbols_in
-from verifier.readers.paper.syntax import Chain, NotRead, Over, Symbol, index_name
-from verifier.readers.paper.translation import Translator, conjuncts, ordered
+from verifier.readers.paper.syntax import Chain, Marker, NotRead, Over, Symbol, index_name
+from verifier.readers.paper.translation import VECTORS, Translator, conjuncts, ordered
 
 _FEW = 2  # so many rows may lack their quantifier by a slip
 
@@ -77,6 +77,8 @@ class Drafter:
         self.exact = translator.exact
         self.drafts = Drafts()
         self.taken: Counter[str] = Counter()
+        self.half_quantified: dict[Line, tuple[str, Span | None]] = {}
+        self.in_vectors = False  # whether a row has shown that the letters are vectors
         self.unquantified: dict[Line, tuple[str, Span | None]] = {}  # rows, with their complaints
 
     def rows(self, lines: dict[Line, list[Row] | NotRead]) -> None:
@@ -91,6 +93,7 @@ class Drafter:
                 for row in rows:
                     self.objective(row) if line.sense else self.relation(row, name)
             except NotRead as error:
+                self.in_vectors |= error.message == VECTORS
                 kind: n.Kind = line.sense or "constraint"
                 name = "" if line.sense else self.unique(name)
                 hint = error.hint or (
@@ -104,11 +107,11 @@ class Drafter:
                 titles += [fact.ref.name, *([fact.row.name] if fact.row else [])]
             self.drafts.titles[line] = titles
         quantifies = any(row.clauses and not row.line.sense for row in every)
-        if quantifies and len(self.unquantified) <= _FEW:  # else it is the author's habit
-            for message, span in self.unquantified.values():
-                self.guesses.slip(
-                    "unbound-index", message, span, "other rows have their quantifier"
-                )
+        for lacking in (self.unquantified, self.half_quantified):
+            if quantifies and len(lacking) <= _FEW:  # else it is the author's habit
+                hint = "other rows have their whole quantifier"
+                for message, span in lacking.values():
+                    self.guesses.slip("unbound-index", message, span, hint)
 
     def unique(self, name: str) -> str:
         self.taken[name] += 1
@@ -143,6 +146,8 @@ class Drafter:
         if subject and not self.exact and (values := self.values(row.body, scope)):
             self.domain_row(row, subject, values, binders, name)
             return
+        if self.in_vectors and not binders and not any(isinstance(p, Over) for p in walk(row.body)):
+            raise NotRead(VECTORS, row.body.span, "write it as a sum over an index")
         if not isinstance(row.body, n.Compare | Chain | n.Logic) and not self.exact:
             raise NotRead("this is neither an objective nor a relation", row.body.span)
         body = self.translator.expr(row.body, scope)
@@ -267,10 +272,8 @@ class Drafter:
         elif not is_domain:
             if not row.line.follows_for_all and not row.line.letters_before.issuperset(free):
                 message = f"no quantifier or sum binds the index {names} in {statement.name}"
-                if statement.binders:
-                    self.guesses.slip(
-                        "unbound-index", message, first.span, "its quantifier lacks it"
-                    )
+                if statement.binders and row.clauses[0] != Marker("such"):
+                    self.half_quantified[row.line] = message, first.span
                 else:
                     self.unquantified[row.line] = message, first.span
             message = f"{statement.name} is taken to hold for all {names}"

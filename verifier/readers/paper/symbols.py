@@ -72,6 +72,19 @@ def _counts(formulas: Iterable[n.Expr]) -> Iterator[Symbol]:
                 yield from (s for s in symbols_in(last) if s == Symbol(s.base, (index,)))
 
 
+def _fixed_members(rows: list[Row]) -> set[str]:
+    """A letter that nothing binds, in the objective and in several rows, stands for one member."""
+    bound = bound_in(row.body for row in rows).union(*(heads(row.clauses) for row in rows))
+    found = [
+        {index_name(script) or "" for symbol in symbols_in(row.body) for script in symbol.scripts}
+        for row in rows
+    ]
+    in_objective = set().union(
+        *(own for own, row in zip(found, rows, strict=True) if row.line.sense)
+    )
+    return {name for name in in_objective - bound if sum(name in own for own in found) > 2}
+
+
 def _slots(symbol: Symbol) -> Iterator[tuple[Slot, n.Expr]]:
     for side, scripts in (("below", symbol.below), ("above", symbol.above), ("args", symbol.args)):
         for position, script in enumerate(scripts):
@@ -92,6 +105,7 @@ class Symbols:
         in_rows = list(symbols_in(*(part for row in rows for part in (row.body, *row.clauses))))
         self.entries = [m.symbol for m in notation.mentions if m.is_entry]
         self.letters = declared_indices | self._letters(statements, in_rows, notation)
+        self.letters -= _fixed_members(rows) - declared_indices
         self.indexed: set[Slot] = set()
         everything = [part for body, clauses in statements for part in (body, *clauses)]
         self.counts = set(_counts([*everything, *notation.memberships]))
@@ -107,6 +121,7 @@ class Symbols:
         self.plain_bases = {s.base for s in everywhere if not s.base.endswith(SCRIPT_FONT)}
         self.standing_alone = {s.base for s in in_rows if not s.scripts}
         self.twins = self._twins(notation)
+        self.members = {s.text for symbol in in_rows for s in symbol.below if isinstance(s, n.Sym)}
         in_scripts = (s for symbol in in_rows for s in symbols_in(*symbol.below, *symbol.above))
         self.maps = {s.base for s in in_scripts if s.args and all(map(index_name, s.args))}
         self.maps &= self.letters  # the f of `z_{f(p)}`, which is an index elsewhere

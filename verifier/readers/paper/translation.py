@@ -32,6 +32,7 @@ from verifier.readers.paper.syntax import (
 Wanted: TypeAlias = Literal["number", "member", "set"]
 Scope: TypeAlias = frozenset[str]
 Form: TypeAlias = tuple[str, int]  # a name, and its number of subscripts
+VECTORS = "products of vectors and matrices are not read"
 EMPTY = n.SetLiteral(())
 _ON_MEANING: tuple[Code, ...] = ("optimum-differs", "infeasible")
 _SUBSET = ("subset", "proper subset")
@@ -86,6 +87,7 @@ class Translator:
         self.sets_of_letter: dict[str | None, set[str]] = defaultdict(set)
         self.set_bases: set[str] = set()
         self.pair_sets: Counter[n.Expr] = Counter()
+        self.tuple_sizes: dict[n.Expr, int] = {}
         self.subsets: dict[
             str | None, n.Expr
         ] = {}  # the set that each S in `S subset V` is part of
@@ -104,6 +106,7 @@ class Translator:
                     members += [left, right]
         if isinstance(clause.left, n.Tuple):
             self.pair_sets[clause.right] += 1
+            self.tuple_sizes[clause.right] = len(clause.left.items)
         if clause.op in _SUBSET:
             self.subsets[index_name(clause.left)] = clause.right
 
@@ -189,6 +192,7 @@ class Translator:
 
         def operand(part: n.Expr) -> n.Expr:
             lone = index_name(part) in (scope | self.symbols.letters) and not self.is_set(part)
+            lone |= isinstance(part, n.Sym) and part.text in self.symbols.members
             if isinstance(part, n.Num) or lone:
                 part = n.SetLiteral((part,), span=part.span)
             return self.expr(part, scope, "set")
@@ -245,7 +249,7 @@ class Translator:
             raise NotRead("a set of numbers is not expected here", symbol.span)
         if symbol.above in ((n.Sym("top"),), (Symbol("T"),)) and not symbol.below:
             hint = "write it as a sum over an index"
-            raise NotRead("products of vectors and matrices are not read", symbol.span, hint)
+            raise NotRead(VECTORS, symbol.span, hint)
         reading = self.symbols.read(symbol)
         if self.clashes.get((reading.name, len(reading.subs))) == wanted:
             reading = replace(reading, name=f"{reading.name}_{wanted}")
@@ -262,6 +266,9 @@ class Translator:
         if reading.power:
             found = n.Binary("^", found, self.expr(reading.power, scope), span=symbol.span)
         if reading.factor:
+            if isinstance(reading.factor, Symbol) and not self.exact:
+                message = f"{reading.name} is taken to multiply its bracket, and to be no function"
+                self.guesses.guess(message, symbol.span, [], codes=_ON_MEANING)
             found = n.Binary("*", found, self.expr(reading.factor, scope), span=symbol.span)
         return found
 
@@ -514,7 +521,8 @@ class _Clauses:
             self.conditions.append(clause)
             return
         listed, self.listed = self.listed, []
-        if len(listed) == 1 and translator.holds_pairs(clause.right):
+        size = translator.tuple_sizes.get(clause.right, 2)
+        if len(listed) + 1 == size and translator.holds_pairs(clause.right):
             self.bind([*listed, index], clause.right, clause)
             return
         for other in listed:

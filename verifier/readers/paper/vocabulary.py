@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import dropwhile, zip_longest
+from itertools import dropwhile, pairwise, takewhile, zip_longest
 
 from verifier.readers.paper.signs import Sign, without_scripts, words
 
@@ -28,6 +28,7 @@ class Vocabulary:
     numbered: set[str] = field(default_factory=set)
     words_above: set[str] = field(default_factory=set)
     indices: set[str] = field(default_factory=lambda: set(USUAL_INDICES))  # bound somewhere
+    operands: set[str] = field(default_factory=set)  # the letters that are more than an index
     long_indices: set[str] = field(default_factory=set)  # such as the `ps` of `x_{ps,t}`
     has_lone_delta: bool = False  # if not, `Delta t` is one name
 
@@ -36,6 +37,7 @@ class Vocabulary:
         for signs in formulas:
             self.numbered.update(_numbered_indices(signs))
             self.indices.update(_bound_letters(signs))
+            self.operands.update(_operands(signs))
             self.names.update(_given_a_domain(signs))
             self.has_lone_delta |= any(
                 sign.text == "Delta" and not (after and (is_letters(after) or after.text in "_^"))
@@ -65,6 +67,8 @@ class Vocabulary:
 
     def factors(self, run: str) -> list[str]:
         if run in self.names or len(run) == 1:
+            return [run]
+        if run[-1] in self.indices - self.operands:  # `ut_i`, where t is only ever an index
             return [run]
         for cut in range(len(run) - 1, 0, -1):
             left, right = run[:cut], run[cut:]
@@ -120,9 +124,18 @@ def _bound_letters(signs: Sequence[Sign]) -> Iterator[str]:
     """Those next after a `forall`, and before an `in` or `= 1`."""
     for at, sign in enumerate(signs):
         after = [following.text for following in signs[at + 1 : at + 3]]
-        is_first = at and signs[at - 1].text == "forall"
+        is_first = at > 0 and signs[at - 1].text == "forall"
+        is_first |= [s.text for s in signs[max(at - 3, 0) : at]] == ["sum", "_", "{"]
         if sign.kind == "run" and (is_first or after[:1] == ["in"] or after == ["=", "1"]):
             yield sign.text
+
+
+def _operands(signs: Sequence[Sign]) -> Iterator[str]:
+    """Single letters with a script, and those that stand in the body of a formula."""
+    yield from (s.text for s, after in pairwise(signs) if after.text in ("_", "^", "("))
+    body = list(takewhile(lambda sign: sign.text != "forall", without_scripts(signs)))
+    if any(sign.text in ("<=", ">=") for sign in body):
+        yield from (sign.text for sign in body)
 
 
 def _given_a_domain(signs: Sequence[Sign]) -> Iterator[str]:

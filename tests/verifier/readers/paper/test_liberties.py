@@ -9,16 +9,6 @@ OBJECTIVE = r"\min\ & \sum_{i \in V} \sum_{j \in V} c_{ij} x_{ij}"
 DOMAIN = r"x_{ij} \in \{0,1\} \quad \forall i, j \in V"
 
 
-@pytest.fixture
-def paper(tmp_path):
-    def written(*rows, text="", name="paper.tex"):
-        display = "\\begin{align}\n" + " \\\\\n".join(rows) + "\n\\end{align}\n" if rows else ""
-        (tmp_path / name).write_text(text + display)
-        return tmp_path / name
-
-    return written
-
-
 def symplex(path):
     return print_model(load(path))
 
@@ -201,3 +191,105 @@ def test_a_delta_belongs_to_the_next_letter_unless_it_also_stands_alone(paper, t
 def test_the_length_of_a_period_is_no_product_with_the_index(paper):
     row = r"x_{tt} \Delta t \le 1 \ \forall t \in V"
     assert "x[t][t] * Delta_t <= 1" in symplex(paper(OBJECTIVE, row, DOMAIN))
+
+
+@pytest.mark.parametrize(
+    ("row", "read"),
+    [
+        (r"\multicolumn{2}{c}{x_{ii} \le 3} \ \forall i \in V", "[i in V] is x[i][i] <= 3"),
+        (r"x_{ii} \le \min{(1, q_i)} \ \forall i \in V", "<= min(1, q[i])"),
+        (r"\sum_{(uv) \in A} x_{uv} \le 1", "sum[(u, v) in A] x[u][v]"),
+        (r"x_{ij} = 0 \ \forall ij \in A", "[(i, j) in A] is"),
+        (r"x_{ij} = 0 \ \forall i, j \in A", "[(i, j) in A] is"),
+        (r"x_{i,3m+2} = 0 \ \forall i \in V", "x[i][3 * m + 2]"),
+        (r"x_{ii} = 0 \ \forall i \in V, i \text{ even}", "[i in V | i mod 2 = 0]"),
+        (r"x_{ii} = 0 \quad (i \in V)", "[i in V] is x[i][i] = 0"),
+        (r"x_{ij} = 0 \quad (\forall i \in V, j \in V)", "[i in V][j in V] is x[i][j] = 0"),
+        (r"\sum_{j \in V}{x_{ij} = 1} \ \forall i \in V", "is sum[j in V] x[i][j] = 1"),
+        (r"x_{j(i),i} = 1 \ \forall i \in V", "x[j_of[i]][i] = 1"),
+        (r"x_{ii} \le up_time \ \forall i \in V \\ x_{ii} \le max_load", "<= max_load"),
+        (r"x_{wh,i} \le 1 \ \forall wh \in V, i \in V", "[wh in V][i in V] is x[wh][i]"),
+        (r"x_{ii} \le \mathbf{1}[a_i > 2] \ \forall i \in V", "if a[i] > 2 then 1 else 0"),
+        (r"\sum_{j \in \{j : (i,j) \in A\}} x_{ij} = 1 \ \forall i \in V", "in A] x[i][j] = 1"),
+        (r"x_{ii} \le y_i \ \forall i \in V \\ y_i \in \mathbb{Z}_{\ge 2}", "is integer, >= 2"),
+        (r"x_{ii} \le y_i \ \forall i \in V \\ y_i \in {0,1}", "y[i in V] is binary"),
+        (r"x_{ii} \le ub_i \ \forall i \in V \\ b x_{ii} \le ub_i \\ ub_i \ge 0", "<= ub[i]"),
+        (r"x_{ii} / r_i \le 1 \ \forall i \in V", "input r[i in V] is > 0"),
+    ],
+)
+def test_a_further_row_is_read_as(paper, row, read):
+    path = paper(OBJECTIVE, row, DOMAIN)
+    assert read in symplex(path)
+    assert not [slip for slip in slips(path) if slip[0] == "error"]
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "read"),
+    [
+        (
+            r"\DeclarePairedDelimiter\set\{\}",
+            r"x_{ii} = 0 \ \forall i \in \set*{1, 2}",
+            "in {1, 2}]",
+        ),
+        (
+            r"$V_i \subseteq V$ is near.",
+            r"\sum_{j \in V_i} x_{ij} = 1 \ \forall i \in V",
+            "V_i[i]]",
+        ),
+        (r"Take $i \in V = \{2, \dots, m\}$.", r"x_{ii} = 0 \ \forall i \in V", "V := {2, ..., m}"),
+        ("", r"\sum_{q \in Q_i} a_{qi} x_{ii} \le 1 \ \forall i \in V", "Q[i in V] subsetof Q_all"),
+        (
+            r"The variable $x_{ij}$ is the choice. A shop is shut if $h_i \in \{0,1\}$ says so.",
+            r"x_{ii} \le h_i \ \forall i \in V",
+            "input h[i in V] is binary",
+        ),
+        (
+            r"Variables: $x_{ij}$ is the choice, and $w_i$ is the wait.",
+            r"x_{ii} \le w_i \ \forall i \in V",
+            "decision w[i in V]",
+        ),
+        (
+            r"\begin{tabular}{ll} Variable & Use \\ $x_{ij}$ & a \\ $c_{ij}$ & b \end{tabular}",
+            r"x_{ii} = 0 \ \forall i \in V",
+            "input c[i in V][j in V]",
+        ),
+    ],
+)
+def test_the_text_settles_a_symbol(paper, text, row, read):
+    path = paper(OBJECTIVE, row, DOMAIN, text=text)
+    assert read in symplex(path)
+    assert slips(path) == []
+
+
+def test_an_objective_in_the_sentence_has_its_parts_in_the_display(paper):
+    parts = r"A = \sum_{i \in V} a_i x_i", r"B = \sum_{i \in V} b_i x_i"
+    model = load(paper(*parts, r"x_i \in \{0,1\}", text="Maximize $Z = A - B$\n"))
+    assert "maximize A - B" in print_model(model)
+    assert model.varying == {"A", "B", "x"}
+
+
+def test_a_formulation_may_be_one_set(paper):
+    path = paper(r"\min \{ \sum_{i \in V} c_i x_i : \sum_{i \in V} x_i \ge 1, \ x_i \ge 0 \}")
+    assert "is sum[i in V] x[i] >= 1" in symplex(path)
+
+
+def test_a_variable_with_the_letter_of_a_set_stays_a_variable(paper):
+    path = paper(r"\min V", r"x_i \le V \ \forall i \in V", r"x_i, V \ge 0")
+    assert "V" in load(path).varying
+    assert slips(path) == [("warning", "duplicate-name")]
+
+
+def test_a_misspelt_symbol_is_one_that_the_list_lacks(paper):
+    text = r"\item $\text{sold}_i$ sales \item $p_i$ price \item $u_i$ limit"
+    rows = r"\max \sum_{i \in V} p_i \text{sold}_i", r"\text{sols}_i \le u_i \ \forall i \in V"
+    assert slips(paper(*rows, text=text)) == [("warning", "undefined-name")]
+
+
+def test_rows_that_all_lack_their_quantifier_are_a_habit_and_no_slip(paper):
+    rows = [rf"x_{{ij}} \le {bound}_i" for bound in "abd"]
+    assert slips(paper(OBJECTIVE, *rows, DOMAIN)) == []
+
+
+def test_rows_of_vectors_are_not_read_as_rows_of_numbers(paper):
+    displays = lint(paper(r"\min c^\top x", r"A x \le b"), Options(jobs=1)).displays
+    assert [display.status for display in displays] == ["unread", "unread"]
