@@ -125,6 +125,9 @@ def _unused(model: Model, used: set[str]) -> tuple[set[str], list[Fault]]:
         idle = [member for member in members if member.name not in used]
         if not idle or not (span := idle[0].span):
             continue
+        is_foreign = is_installed(span.source.name)
+        if len(members) == 1 and not is_foreign:
+            continue  # `lint` names it, as in any model
         names.update(member.name for member in idle)
         if len(idle) == 1:
             message = f"{idle[0].name} is never used"
@@ -134,6 +137,5 @@ def _unused(model: Model, used: set[str]) -> tuple[set[str], list[Fault]]:
             which = abridged([member.name for member in idle])
             share = f"{len(idle):,} of the {len(members):,}"
             message = f"{share} variables of {family} are never used: {which}"
-        is_foreign = is_installed(span.source.name)
         faults.append(Fault("unused", message, span, severity="note" if is_foreign else "warning"))
     return names, faults

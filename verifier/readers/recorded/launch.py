@@ -60,7 +60,8 @@ def run_script(path: str | Path, options: Options) -> Model:
 def record_script(path: str | Path, options: Options) -> tuple[Recording, Places]:
     request, places = request_for(path, options)
     answer = answer_to(request, places, options)
-    if answer.get("missing") and options.take == 1:
+    may_need_solver = answer.get("failure", {}).get("code") in ("file", "no-decision")
+    if may_need_solver and answer["missing"] and options.take == 1:
         # No solver is needed up to the first solve call, so one that is missing can be feigned.
         second = answer_to({**request, "stands_in": True}, places, options)
         answer = second if "recording" in second else answer

@@ -7,15 +7,18 @@ or else the call that made it, and its indices are then the loop variables aroun
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from verifier.model.values import Key
+from verifier.recorder.stacks import is_installed
 
 Part = dict[str, Any]
 Stacks = Sequence[Sequence[Sequence[Any]]]
 _BRACKETS = re.compile(r"([^\[(]*?[^\[(_])_?[\[(](.*)[\])]")  # x[a,1], x(a,1), or x_(a,_1) in PuLP
+_UNSEEN = {"line": "row", "var": "var"}  # for parts whose line is not known
 _NUMBERED = re.compile(r"(.*?[^\d_])((?:_?\d+)+)")
 
 
@@ -31,11 +34,12 @@ def labels(parts: Sequence[Part], stacks: Stacks, stem: str) -> list[Label]:
     groups: dict[tuple[Any, ...], list[int]] = {}
     for at, part in enumerate(parts):
         groups.setdefault(_group(part, stacks), []).append(at)
-    lines = Counter(group[1] for group in groups if group[0] == "unnamed")
+    given = {group: _family(group, [parts[at] for at in own]) for group, own in groups.items()}
+    nameless = [parts[groups[group][0]]["stack"] for group, name in given.items() if not name]
+    by_line = _line_names({at: stacks[at] for at in nameless if at is not None}, stem)
     families: dict[str, list[int]] = {}
     for group, positions in groups.items():
-        members = [parts[at] for at in positions]
-        family = _family(group, members) or _line_name(members[0], stacks, stem, lines[group[1]])
+        family = given[group] or by_line.get(parts[positions[0]]["stack"]) or _UNSEEN[stem]
         families.setdefault(family, []).extend(positions)
     found: dict[int, Label] = {}
     for family, positions in families.items():
@@ -86,11 +90,17 @@ def _family(group: tuple[Any, ...], members: Sequence[Part]) -> str:
     return prefix if is_whole else re.sub(r"[\W\d_]+$", "", prefix) or (held[1] if held else "")
 
 
-def _line_name(part: Part, stacks: Stacks, stem: str, callers: int) -> str:
-    if part["stack"] is None:
-        return "row" if stem == "line" else stem
-    (_, line), *outer = stacks[part["stack"]]
-    return f"{stem}{line}_from{outer[0][1]}" if callers > 1 and outer else f"{stem}{line}"
+def _line_names(stacks: Mapping[int, Sequence[Sequence[Any]]], stem: str) -> dict[int, str]:
+    """`line12`, with its file and the line that calls it where those are needed."""
+    calls = {tuple(map(tuple, stack[:2])) for stack in stacks.values()}
+    callers = Counter(call[0] for call in calls)
+    files = Counter(line for _, line in callers)
+    names = {}
+    for at, ((file, line), *outer) in stacks.items():
+        module = f"{Path(file).stem}_" if files[line] > 1 or is_installed(file) else ""
+        caller = f"_from{outer[0][1]}" if outer and callers[file, line] > 1 else ""
+        names[at] = f"{module}{stem}{line}{caller}"
+    return names
 
 
 def _members(family: str, members: Sequence[Part]) -> Iterator[Label]:
@@ -98,7 +108,9 @@ def _members(family: str, members: Sequence[Part]) -> Iterator[Label]:
     names = Counter(map(_given, members))
     for part, key in zip(members, keys, strict=True):
         name, held = _given(part), part.get("held")
-        is_listed = part["family"] and part["key"] is None  # its name is only a running number
+        # A row of a list has only a running number. One other number would be mistaken for that.
+        is_row = "form" in part and [type(each) for each in key] != [int]
+        is_listed = is_row and part["family"] and part["key"] is None
         if not name and held:
             name = held[0]
         elif not name or names[name] > 1 or is_listed:

@@ -23,6 +23,7 @@ _KNOWN_COUNTS = {
     *("NumVars", "NumIntVars", "NumBinVars", "NumConstrs", "NumNZs"),
     *("NumObj", "NumObjPasses", "NumStart", "NumSOS", "NumGenConstrs"),
 }
+_OPTIMAL, _IN_PROGRESS = 2, 14
 _CONSTRUCTS = {
     "NumQConstrs": "quadratic constraints",
     "NumQCNZs": "quadratic constraints",
@@ -167,7 +168,12 @@ def _solve(model: Any, callback: Any = None, *_: Any, **__: Any) -> Solve:
             note_callback(built, callback, ("cbCut", "cbLazy"))
         return built
 
-    return Solve(model, given, lambda _: bool(model.Status == 2))
+    def is_optimal(_: Any) -> bool:
+        if model.Status == _IN_PROGRESS:
+            model.sync()
+        return bool(model.Status == _OPTIMAL)
+
+    return Solve(model, given, is_optimal)
 
 
 def _watch(module: Any, watcher: Watcher) -> None:

@@ -30,10 +30,10 @@ def _is_model(thing: Any) -> bool:
 def _read(model: Any) -> Built:
     if plugin := getattr(model, _PLUGIN, None):
         raise Unsupported(f"a plugin that can change the model ({plugin}) is not supported")
-    if model.getStageName() != "PROBLEM":
-        raise Unsupported("a model that SCIP has transformed is not supported: call freeTransform")
+    # Once SCIP has begun to solve, it has a transformed problem beside the user's.
+    rows = model.getConss() if model.getStageName() == "PROBLEM" else model.getConss(False)
     # SCIP states an indicator by a row of its own with a slack variable. Both are left out.
-    indicators = [each for each in model.getConss() if each.getConshdlrName() == "indicator"]
+    indicators = [each for each in rows if each.getConshdlrName() == "indicator"]
     slacks = {model.getSlackVarIndicator(each).getIndex() for each in indicators}
     inner = {model.getLinearConsIndicator(each).ptr() for each in indicators}
     columns = [each for each in model.getVars() if each.getIndex() not in slacks]
@@ -57,7 +57,7 @@ def _read(model: Any) -> Built:
             _form(model, each, positions),
             (*_handles(each),),
         )
-        for at, each in enumerate(model.getConss())
+        for at, each in enumerate(rows)
         if each.ptr() not in inner
     ]
     costs = [(at, each.getObj()) for at, each in enumerate(columns)]
@@ -132,11 +132,6 @@ def _solve(model: Any) -> Solve:
     return Solve(model, given, lambda _: bool(model.getStatus() == "optimal"))
 
 
-def _presolve(model: Any) -> Solve:
-    """After it the model cannot be read, so it counts as a solve call."""
-    return Solve(model, _solve(model).read, lambda _: model.getStatus() in ("unknown", "optimal"))
-
-
 def _watch(module: Any, watcher: Watcher) -> None:
     """The compiled class cannot be changed, so the script gets a subclass that passes for it."""
 
@@ -157,7 +152,6 @@ def _watch(module: Any, watcher: Watcher) -> None:
     watcher.makes(model, *makers)
     watcher.sets_objective(model, "setObjective")
     watcher.solves(model, "optimize", "optimizeNogil", "solveConcurrent", call=_solve)
-    watcher.solves(model, "presolve", call=_presolve)
     for method in _PLUGINS:
         watcher.wrap(model, method, including)
 
