@@ -25,6 +25,7 @@ _OURS = os.path.dirname(__file__) + os.sep
 _STANDARD = sysconfig.get_path("stdlib") + os.sep
 _COMPREHENSIONS = ("<listcomp>", "<dictcomp>", "<setcomp>", "<genexpr>")
 _CLAIM = re.compile(r"(?i)#[\W_]*(errata\W*)?(claim|possible)")
+_WITH_KEYS = ("enumerate", "items", "iterrows")
 _LOOP_FRAMES = 3  # the innermost frames, whose loop variables may be the indices of a part
 _LONGEST_INDEX = 60  # characters; a longer text is a value, and no index
 
@@ -72,8 +73,8 @@ def plain(value: Any) -> list[Any]:
         "iuf"
     ):
         return plain(value.item()) if value.ndim == 0 else []
-    if kind is float and value.is_integer():
-        return [int(value)]
+    if kind is float:
+        return [int(value)] if value.is_integer() else []
     if hasattr(kind, "__len__") and not isinstance(value, (str, frozenset)):
         return []
     if kind.__module__.partition(".")[0] in _PASSED_THROUGH - {"numpy", "pandas"}:
@@ -135,7 +136,12 @@ class Stacks:
             site = Site(code, frame.f_lasti, frame.f_lineno, code.co_filename)
             if len(loops) < _LOOP_FRAMES and (names := self._loop_names(site)):
                 values = frame.f_locals
-                inner[:0] = [part for n in names if n in values for part in plain(values[n])]
+                inner[:0] = [
+                    part
+                    for name, is_item in names.items()
+                    for part in (plain(values[name]) if name in values else ())
+                    if type(part) is str or not is_item
+                ]
             if code.co_name not in _COMPREHENSIONS:
                 stack.append(site)
                 if len(loops) < _LOOP_FRAMES:
@@ -155,27 +161,38 @@ class Stacks:
         except (SyntaxError, ValueError, RecursionError):
             return ast.Module([], [])
 
-    def _names_of_loops(self, site: Site) -> list[str]:
-        """The variables of the loops around a call within its own function, outermost first."""
+    def _names_of_loops(self, site: Site) -> dict[str, bool]:
+        """The variables of the loops around a call within its own function, outermost first.
+
+        Each says whether it is the item that comes with a key, where a number is data.
+        """
         code = site.code
-        if code.co_name in _COMPREHENSIONS:
-            return [n for n in (*code.co_varnames, *code.co_cellvars) if n.isidentifier()]
-        targets: list[ast.expr] = []
+        loops: list[ast.For | ast.comprehension] = []
         nodes: list[ast.AST] = [self.tree(site.file)]
         while nodes:
             node = nodes.pop()
             if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef)):
-                targets = targets if site.line < node.body[0].lineno else []
+                loops = loops if site.line < node.body[0].lineno else []
             elif isinstance(node, ast.For) and site.line >= node.body[0].lineno:
-                targets.append(node.target)
-            elif isinstance(node, (ast.ListComp, ast.DictComp, ast.SetComp)):
-                if _is_inlined_in(site, node):
-                    targets += [each.target for each in node.generators]
-            nodes += [each for each in ast.iter_child_nodes(node) if covers(each, site.line)]
-        return list(dict.fromkeys(name for target in targets for name in _names_in(target)))
+                loops.append(node)
+            elif isinstance(node, (ast.ListComp, ast.DictComp, ast.SetComp, ast.GeneratorExp)):
+                if code.co_name in _COMPREHENSIONS or _is_inlined_in(site, node):
+                    loops += node.generators
+            nodes += [each for each in ast.iter_child_nodes(node) if _covers(each, site.line)]
+        names = dict(pair for loop in loops for pair in _variables_of(loop))
+        if code.co_name in _COMPREHENSIONS:
+            return {n: x for n, x in names.items() if n in (*code.co_varnames, *code.co_cellvars)}
+        return names
 
 
-def covers(node: ast.AST, line: int) -> bool:
+def _variables_of(loop: ast.For | ast.comprehension) -> Iterator[tuple[str, bool]]:
+    called = getattr(loop.iter, "func", None)
+    has_items = (getattr(called, "id", None) or getattr(called, "attr", None)) in _WITH_KEYS
+    for at, target in enumerate(getattr(loop.target, "elts", [loop.target])):
+        yield from ((name, has_items and at > 0) for name in _names_in(target))
+
+
+def _covers(node: ast.AST, line: int) -> bool:
     return getattr(node, "lineno", line) <= line <= getattr(node, "end_lineno", line)
 
 
@@ -188,7 +205,7 @@ def _names_in(target: ast.AST) -> Iterator[str]:
 
 def _is_inlined_in(site: Site, node: ast.expr) -> bool:
     """From Python 3.12 on, a comprehension has no frame of its own."""
-    if sys.version_info < (3, 12):
+    if sys.version_info < (3, 12) or isinstance(node, ast.GeneratorExp):
         return False
     line, _, column, _ = next(islice(site.code.co_positions(), site.instruction // 2, None))
     start, end = (node.lineno, node.col_offset), (node.end_lineno or 0, node.end_col_offset or 0)

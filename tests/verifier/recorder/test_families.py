@@ -54,6 +54,21 @@ def test_helpers_and_given_names(run):
     assert keys(model.constraints) == {"line5_from7": plants, "line5_from8": plants, "least": GRID}
 
 
+def test_the_data_that_a_loop_runs_through_is_no_index(run):
+    needs_library("pulp")
+    model = run("""\
+        import pulp
+        m, tops = pulp.LpProblem("m"), {"north": 4, "south": 5}
+        x = [pulp.LpVariable(name, 0, top) for name, top in tops.items()]
+        for at, least in enumerate([1, 3]):
+            m += x[at] >= least
+        """)
+    assert (keys(model.decisions), keys(model.constraints)) == (
+        {"x": [(0,), (1,)]},
+        {"line5": [(0,), (1,)]},
+    )
+
+
 def test_blocks_and_lists_of_pyomo(run):
     needs_library("pyomo")
     model = run("""\

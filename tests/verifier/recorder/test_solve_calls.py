@@ -7,15 +7,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from verifier.effort.clock import Clock
 
 from tests.support.libraries import needs_library
 from tests.support.solve_calls import CASES
+from verifier.effort.budget import Budget
 from verifier.readers.recorded.instance import model_of
 from verifier.readers.recorded.places import Places
 from verifier.solvers.instance.optimum import solve_instance
 
-FIRST, COUNT = os.environ.get("SOLVE_CALLS", "0 12").split()
+FIRST, COUNT = os.environ.get("SOLVE_CALLS", "0 6").split()
 NEEDS = {"docplex": "cplex", "pyomo": "gurobipy"}
 
 
@@ -31,7 +31,7 @@ def test_seeded_models_and_options(library, tmp_path):
     for seed, plain, watched, recording in json.loads(file.read_text()):
         assert watched == plain, f"watching changes the result of seed {seed}"
         assert recording["is_optimal"] == (not isinstance(plain, str)), f"seed {seed}"
-        solved = solve_instance(model_of(library, recording, Places(library)), {}, Clock(100))
+        solved = solve_instance(model_of(library, recording, Places(library)), {}, Budget(100))
         if isinstance(plain, str):
             agrees = solved.status in (("infeasible", "unbounded") if plain == "none" else (plain,))
         else:

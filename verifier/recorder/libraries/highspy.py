@@ -80,9 +80,8 @@ def _handles(thing: Any) -> Iterable[Hashable]:
 
 def _solve(model: Any) -> Solve:
     def given() -> Built:
-        options = model.getOptions()
         names = ("solve_relaxation", "objective_bound")
-        return apply_options(_read(model), {name: getattr(options, name, False) for name in names})
+        return apply_options(_read(model), {name: model.getOptionValue(name)[1] for name in names})
 
     def is_optimal(result: Any) -> bool:
         getattr(result, "join", bool)()  # `startSolve` gives a thread

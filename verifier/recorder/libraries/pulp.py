@@ -1,13 +1,14 @@
-"""PuLP 3 and 4."""
+"""PuLP, from release 2.8 to 4."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Hashable
 from typing import Any
 
 from .. import parts
-from ..library import Library, Solve, Watcher, objective_of, subclasses
+from ..library import Library, Solve, Watcher, numbered, objective_of, subclasses
 from ..parts import (
     Built,
     Constraint,
@@ -62,8 +63,14 @@ def _read(model: Any) -> Built:
 
     def term(expr: Any) -> Tree | None:
         expr = 1 * expr if isinstance(expr, pulp.LpVariable) else expr
-        is_linear = isinstance(expr, pulp.LpAffineExpression) and not hasattr(expr, "sense")
-        return parts.linear(entries(expr), expr.constant) if is_linear else None
+        is_sum = isinstance(expr, pulp.LpAffineExpression) and getattr(expr, "sense", None) is None
+        return parts.linear(entries(expr), expr.constant) if is_sum else None
+
+    cost = parts.linear() if model.objective is None else term(model.objective)
+    if cost is None:
+        raise Unsupported(
+            f"an objective that is a {type(model.objective).__name__} is not supported"
+        )
 
     constraints = [
         Constraint(
@@ -71,24 +78,37 @@ def _read(model: Any) -> Built:
             parts.row(
                 parts.linear(entries(row)), _SENSES.get(row.sense, str(row.sense)), -row.constant
             ),
-            (id(row),),
+            (id(row), numbered(model, "constraint", at)),
         )
-        for name, row in _constraints(model)
+        for at, (name, row) in enumerate(_constraints(model))
     ]
     return Built(
         [
-            parts.variable(v.name, v.lowBound, v.upBound, v.cat == pulp.LpInteger, id(v))
-            for v in variables
+            parts.variable(
+                v.name,
+                v.lowBound,
+                v.upBound,
+                v.cat == pulp.LpInteger,
+                *_handles(v),
+                numbered(model, "variable", at),
+            )
+            for at, v in enumerate(variables)
         ],
         constraints,
         Objective(
-            term(model.objective) or parts.linear(),
+            cost,
             model.sense == pulp.LpMaximize,
             (objective_of(model), id(model.objective)),
         ),
         term,
         remarks,
     )
+
+
+def _handles(thing: Any) -> list[Hashable]:
+    """In PuLP 4 each call gives a new object for the same variable."""
+    is_proxy = type(thing).__module__.endswith(".lp_variable")
+    return [("pulp", thing.name) if is_proxy else id(thing)]
 
 
 def _constraints(model: Any) -> list[tuple[str, Any]]:
@@ -131,17 +151,19 @@ def _solve_with(solver: Any, lp: Any, callback: Any = None, **_: Any) -> Solve:
 
 def _watch(module: Any, watcher: Watcher) -> None:
     problem = module.LpProblem
-    watcher.makes(module.LpVariable, "__init__", argument=0)
-    watcher.makes(problem, "addConstraint", "extend", "__iadd__", argument=1)
-    watcher.makes(problem, "add_variable")
-    watcher.sets_objective(problem, "setObjective")
+    if hasattr(module, "_rustcore"):
+        makers = [name for name in dir(problem) if name.startswith("add")]
+        watcher.appends(problem, *makers, counts=lambda m: (m.numVariables(), m.numConstraints()))
+    else:
+        watcher.makes(module.LpVariable, "__init__", argument=0)
+        watcher.makes(problem, "addConstraint", "extend", "__iadd__", argument=1)
+    watcher.sets_objective(problem, "setObjective", "objective")
     watcher.solves(problem, "solve", "resolve", call=_solve)
     watcher.solves(problem, "sequentialSolve", call=_solve_goals)
     for solver in subclasses(module.LpSolver):
-        if "actualSolve" in vars(solver):
-            watcher.solves(solver, "actualSolve", call=_solve_with)
-        if "available" in vars(solver):
-            watcher.probes(solver, "available")
+        own = vars(solver).keys()
+        watcher.solves(solver, *(own & {"solve", "actualSolve"}), call=_solve_with)
+        watcher.probes(solver, *(own & {"available"}))
 
 
-PULP = Library("PuLP", "pulp", _is_model, _read, {"pulp": _watch})
+PULP = Library("PuLP", "pulp", _is_model, _read, {"pulp": _watch}, _handles)
