@@ -115,6 +115,10 @@ def are_independent(model: Model, ours: str, reference: Model, theirs: str) -> b
     own, foreign = is_at_hand(ours, model, reference), is_at_hand(theirs, reference, model)
     if not ((own or is_written(ours, model)) and (foreign or is_written(theirs, reference))):
         return False
+    if _is_extent_of_shared(ours, model, reference) or _is_extent_of_shared(
+        theirs, reference, model
+    ):
+        return False
     return not (own and foreign and overlap(model, ours, reference, theirs))
 
 
@@ -141,20 +145,39 @@ def may_equate(model: Model, ours: n.Expr, reference: Model, theirs: n.Expr) -> 
     if None not in values:
         return bool(values[0] == values[1])
     sides = ((ours, model, reference), (theirs, reference, model))
-    names = [(x, own, other) for expr, own, other in sides for x in free_names(expr)]
-    if not all(is_at_hand(*each) for each in names):
-        return True
-    measured = [
-        own
-        for x, own, _ in names
-        if provenance_of(own)[x].extent == "len" or own.quantities[x].assumed
+    names = [
+        (x, own, other)
+        for expr, own, other in sides
+        for x in free_names(expr) & provenance_of(own).keys()
     ]
-    if not measured or not all(map(_is_plain, (ours, theirs))):
+    measured = [own for x, own, other in names if _is_extent_of_shared(x, own, other)]
+    if any(_is_only_in(*each) for each in names):
+        return True
+    kinds = sorted(provenance_of(own)[x].extent for x, own, _ in names)
+    if not measured or kinds != ["", "len"] or not all(map(_is_plain, (ours, theirs))):
         return False
     # A number that the model with the length uses for something else does not count its list.
     counts = {x for x, own, _ in names if own is not measured[0]} & measured[0].quantities.keys()
     binders = (b for d in measured[0].declarations for b in walk(d) if isinstance(b, n.Binder))
     return counts <= {x for binder in binders if binder.over for x in free_names(binder.over)}
+
+
+def _is_only_in(name: str, owner: Model, other: Model) -> bool:
+    """Whether it is an argument or a literal that the other model's code does not have."""
+    is_own = provenance_of(owner)[name].kind in ("argument", "literal")
+    return is_own and not (
+        is_at_hand(name, owner, other) or _is_extent_of_shared(name, owner, other)
+    )
+
+
+def _is_extent_of_shared(name: str, owner: Model, other: Model) -> bool:
+    """Whether it is the length or the keys of a table whose entries both models read."""
+    origins = provenance_of(owner)
+    own = origins.get(name)
+    tables = (x for key, x in origins.items() if key in other.quantities and not x.extent)
+    return bool(own and own.extent) and any(
+        own and (x.root, x.path[: len(own.path)]) == (own.root, own.path) for x in tables
+    )
 
 
 def _is_plain(expr: n.Expr) -> bool:

@@ -3,15 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from verifier.matching.identity import are_independent, overlap
+from verifier.matching.axes import shared
+from verifier.matching.identity import are_independent, is_written, overlap
 from verifier.model.domains import dimension, key_length
 from verifier.model.model import Model
-from verifier.model.nodes import Declaration, Fault, Ref
+from verifier.model.nodes import Condition, Declaration, Fault, Ref
 from verifier.model.premises import Premise
 from verifier.model.values import show
 from verifier.model.walk import children, walk
 from verifier.model.wording import listed
-from verifier.readers.python.provenance import provenance_of
+from verifier.readers.python.provenance import PythonExtras, provenance_of
 
 Pair = tuple[Declaration, Declaration]
 
@@ -106,3 +107,35 @@ def constants_note(
     if alone := sorted(ours ^ namesakes.keys()):
         message = f"only one model names {listed(alone)}, so the written values are constants"
         yield Fault("assumed", message, None, severity="note")
+
+
+def unread_differences(model: Model, reference: Model) -> Iterator[Premise]:
+    """What the two readings leave out or take for whole, where that is not the same."""
+    if not isinstance(a := model.extras, PythonExtras) or not isinstance(
+        b := reference.extras, PythonExtras
+    ):
+        return
+    ours, theirs = (
+        [x for x in one.skipped if x not in other.skipped] for one, other in ((a, b), (b, a))
+    )
+    in_both = all(any(x.kind == "alternative" for x in own) for own in (ours, theirs))
+    for part in (x for x in (*ours, *theirs) if x.kind == "call" or in_both):
+        what = "a call that may change data" if part.kind == "call" else "a way for other data"
+        text = f"the two differ in {what}, which is not read"
+        yield Premise(
+            text, remark=Fault("assumed", text, part.span, severity="note"), kind="omission"
+        )
+    for one, other in ((model, reference), (reference, model)):
+        for d in shared(other, one, "input"):
+            is_whole = (
+                is_written(d.name, one)
+                or Condition("integer") in other.quantities[d.name].conditions
+            )
+            if (
+                d.name in (origins := provenance_of(one))
+                and origins[d.name].truncated
+                and not is_whole
+            ):
+                text = f"`int({d.name})` in {one.name} is taken to be {d.name}"
+                note = Fault("assumed", text, d.span, severity="note")
+                yield Premise(text, remark=note, kind="conflation")

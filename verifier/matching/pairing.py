@@ -13,7 +13,7 @@ from verifier.matching.assumptions import (
 from verifier.matching.axes import Component, Subscript
 from verifier.matching.constants import unpinned, with_constants
 from verifier.matching.identity import by_origin, is_at_hand, is_written, with_names
-from verifier.matching.leftovers import constants_note, form, in_doubt, unpaired
+from verifier.matching.leftovers import constants_note, form, in_doubt, unpaired, unread_differences
 from verifier.matching.reindexing import reindexed
 from verifier.matching.shifts import Shifts
 from verifier.matching.sizes import Sizes
@@ -50,6 +50,7 @@ def paired(
     model, reference = _named_alike(model, reference, stated, assume)
     spelling = dict(zip((d.name for d in reference.inputs), spelt, strict=True))
     _refuse_misfits(model, reference)
+    model = model.resting_on(*unread_differences(model, reference))
     model, reference = _settled(model, reference, spelling, mentioned_in(assume))
     for one, other in ((model, reference), (reference, model)):
         if is_well_formed(one) and is_well_formed(other) and (more := narrower(one, other)):

@@ -102,6 +102,25 @@ def test_inputs_that_cannot_be_paired_are_not_compared(ours, theirs, line):
     assert compared(ours, theirs, names=dict([line.split("=")])).checks[0].verdict == "holds"
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        [limit(f"sheet.get('most', {x})") for x in (1, 2)],
+        [limit(f"{x} if e is None else e") for x in (1, 2)],
+        [column(f"sorted(e, reverse={x})") for x in (True, False)],
+        [limit(f"np.random.seed({x}) or np.random.rand()") for x in (1, 2)],
+        [{"over": f"range(len({x}))"} for x in "de"],
+        [{"over": f"{x}.keys()"} for x in "de"],
+        ({"pay": "int(d[i])"}, {}),
+        ({"code": "import tools\ntools.rescale(d)"}, {}),
+        ({"code": "np.clip(d, 0, 1, out=d)"}, {}),
+    ],
+)
+def test_a_difference_in_what_is_not_followed_is_not_proved_away(ours, theirs):
+    assert compared(ours, theirs).status == 3
+    assert compared(ours, ours).checks[0].verdict == "holds"
+
+
 def test_a_length_is_not_fitted_to_a_range_that_is_one_short():
     ours, theirs = {"over": "range(n - 1)"}, {"over": "range(len(d))"}
     result = compared(ours, theirs)

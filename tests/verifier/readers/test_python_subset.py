@@ -36,6 +36,12 @@ REFUSED = [
     ("gurobipy", "map(lambda i: ADD(x[i] <= 1), range(n))"),
     ("gurobipy", "@functools.cache\ndef y(): return m.addVar()\nADD(x[1] + y() <= 2 * y())"),
     ("gurobipy", "def f(i): ADD(x[i] <= 1)\ndef g(i):\n    f(i)\n    if i: g(i - 1)\ng(2)"),
+    ("gurobipy", "any(ADD(x[i] <= 1) for i in x)"),
+    ("gurobipy", "def g():\n    for i in x: yield ADD(x[i] <= 1)\nfor _ in g(): break"),
+    ("gurobipy", "e = x[0] + 1\nm._e = e\ne += x[1]\nADD(m._e <= 3)"),
+    ("gurobipy", "class A: e = EMPTY\nA().e += x[1]\nADD(A.e <= 2)"),
+    ("gurobipy", "import numpy as np\na = np.array([1, 2])\na[1:][0] = 7\nADD(x[1] <= a[1])"),
+    ("gurobipy", "top = 1\nglobals()['top'] = 5\nADD(x[1] <= top)"),
     ("gurobipy", "for v in m.getVars(): v.ub = 1"),
     ("gurobipy", "x[0].lb = gp.GRB.INFINITY"),
     ("pulp", "solver = pulp.PULP_CBC_CMD(mip=False)"),
@@ -50,6 +56,12 @@ READ = [
     ("gurobipy", "m.update()\nfor v in m.getVars(): v.ub = 1"),
     ("gurobipy", "ADD(x[1] + SUM({i: x[i] for i in x}) <= 5)"),
     ("gurobipy", "k = 2\nfor i in range(2, 0, -k): ADD(x[i] <= 1)"),
+    ("gurobipy", "import copy\na = [[1]]\ncopy.copy(a)[0][0] = 7\nADD(x[1] <= a[0][0])"),
+    (
+        "gurobipy",
+        "class A:\n    def __enter__(s): return 4\n    def __exit__(s, *_): x[2].ub = 1\n"
+        "with A() as top: ADD(x[1] <= top)",
+    ),
     ("docplex", "x[0].ub = None"),
     ("mip", "y = m.add_var(var_type='B')\ny.ub = 5\nADD(x[1] <= y)"),
     ("pyomo", "x[1].fix(0)\nx[1].value = 2\nx[2].value = 3"),
@@ -97,6 +109,15 @@ def test_what_leaves_the_subset_is_refused_with_the_command_that_takes_over(libr
 def test_what_stays_in_the_subset_is_what_the_library_builds(library, code):
     needs_library(library)
     assert judged(script(library, code)) == ("agrees", "")
+
+
+@pytest.mark.parametrize(
+    "change", ["list.append(a, 3)", "f = a.append\nf(3)", "a.__setitem__(0, 4)"]
+)
+def test_data_that_is_changed_by_another_way_is_not_the_instance(change):
+    needs_library("gurobipy")
+    code = f"a = [1, 2]\n{change}\nADD(x[1] <= sum(a))"
+    assert judged(script("gurobipy", code))[0] in ("agrees", "computed")
 
 
 def test_an_argument_that_a_loop_changes_is_not_one_value_for_all_passes():

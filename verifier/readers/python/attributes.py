@@ -51,6 +51,8 @@ def get(r: Reading, modules: Modules, owner: Value, name: str) -> Value:
         case Data() if name == "T" and samples(owner):
             return arrays.as_array(r, owner, 2).attribute(r, name)
         case Data():
+            if name in methods.CHANGING and samples(owner):  # it may be called later
+                data.change(r, owner)
             return data.attribute(r, owner, name)
         case Group(items, fields) if name in fields:
             return items[fields.index(name)]
@@ -94,6 +96,8 @@ def of_instance(r: Reading, owner: Instance, name: str) -> Value:
         return r.call(found, Arguments()) if found.role == "property" else found
     if found:
         return found
+    if name == "__dict__" and owner.attributes.store.entries and not r.reporting:
+        return Lost(r.fault(Unfollowed("`__dict__` is not followed")))
     if own := member_of(owner.of, "__getattr__"):
         return r.call(own, Arguments((owner, Term(n.Sym(name)))))
     if owner.rest is None:

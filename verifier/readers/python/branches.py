@@ -9,6 +9,7 @@ from verifier.model.nodes import Expr, Fault
 from verifier.readers.python import naming, syntax
 from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
+from verifier.readers.python.building.foreign import OUTPUT
 from verifier.readers.python.building.solving import other_branch
 from verifier.readers.python.expressions import Expressions
 from verifier.readers.python.modules import Modules
@@ -85,6 +86,8 @@ class Branches(Expressions):
         if isinstance(condition, Lost):
             return self.blind(condition.fault, [*then, *otherwise], each=True)
         if (verdict := s.decided(condition, r.scope)) is not None:
+            if r.diagnostics.has_defaults and condition in (t.TRUE, t.FALSE):
+                r.skip(*filter(_may_matter, otherwise if verdict else then))
             return self.block(then if verdict else otherwise)
         before = dict(names.values)
         with r.inside(guard := s.Guard(condition)):
@@ -189,12 +192,23 @@ class Branches(Expressions):
         swallows = any(not _stops(handler.body[-1]) for handler in node.handlers)
         in_pass = bool(r.current and s.loops(s.beyond(r.scope, r.current.scope)))
         reason = r.fault(Unfollowed("a model whose rows depend on an exception is not followed"))
-        if swallows and (in_pass or (caught & _LOOKUP_ERRORS and r.current)):
-            handlers = [x for handler in node.handlers for x in handler.body]
+        handlers = [x for handler in node.handlers for x in handler.body]
+        forms = {type(x) for x in syntax.own_nodes(node.body)}
+        is_probe = ast.Subscript in forms and ast.Call not in forms and syntax.assigned(handlers)
+        is_meant = is_probe or (caught & _LOOKUP_ERRORS and r.current) or _stops(node.body[-1])
+        if syntax.leaves_early(node.finalbody):
+            raise Unfollowed("leaving a `finally` block early is not followed")
+        if swallows and (in_pass or is_meant):
             alive = self.blind(reason, [*node.body, *handlers, *node.orelse], each=True)
         else:
+            r.skip(*(x for x in handlers if _may_matter(x)))
             alive = self.block([*node.body, *node.orelse])
         return t.both(alive, self.block(node.finalbody))
+
+
+def _may_matter(statement: ast.stmt) -> bool:
+    is_output = isinstance(statement, ast.Expr) and syntax.mentioned(statement) & OUTPUT
+    return not (is_output or isinstance(statement, ast.Raise | ast.Pass))
 
 
 def _stops(statement: ast.stmt) -> bool:

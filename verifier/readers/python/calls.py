@@ -95,13 +95,16 @@ class Calls:
                 return r.each_way(function, lambda arm: self(arm, arguments))
             case External(path):
                 if known := functions.function_at(path):
-                    found = self(known, arguments)
-                    return lazy(found, arguments.all) if path.startswith(_ITERATORS) else found
+                    size, found = r.built.size(), self(known, arguments)
+                    effects = size[1:] != r.built.size()[1:]
+                    is_lazy = path.startswith(_ITERATORS)
+                    return lazy(found, arguments.all, effects=effects) if is_lazy else found
                 if path.startswith(("errata.", "verifier.")):  # our own checks change no model
                     return building.Inert()
                 if library := library_of(path):
                     return _of_library(building.call_library(r, library, path, arguments))
-                return building.unknown_call(r, path.rpartition(".")[2], arguments)
+                module, _, name = path.rpartition(".")
+                return building.unknown_call(r, name, arguments, module)
             case Native(run, bound, builds):
                 arguments = replace(arguments, this=bound or NONE)
                 if builds:
@@ -142,13 +145,12 @@ class Calls:
         )
         file = function.names.file
         if ("call", id(node)) not in file.facts:
-            yields = any(isinstance(x, ast.Yield | ast.YieldFrom) for x in syntax.own_nodes(body))
             file.facts["call", id(node)] = (
                 syntax.assigned_once(body),
-                yields,
                 syntax.mentioned(node),
+                syntax.traits(body),
             )
-        once, yields, mentioned = file.facts["call", id(node)]
+        once, mentioned, (yields, closes, stores) = file.facts["call", id(node)]
         title = getattr(node, "name", "")
         parent = function.names
         if parent.of_class and parent.parent:
@@ -179,11 +181,13 @@ class Calls:
         finally:
             self.active.pop()
             r.calls.pop()
-        hold(Group(tuple(names.values.values())), -1)
+        if not closes:  # a function inside it keeps its variables alive
+            hold(Group(tuple(names.values.values())), -1)
         if is_again and len(r.built.drafts) > before[1]:
             r.inferred.repeated.add(site)
         if yields:
-            return lazy(settled(r, produced), parameters.values())
+            effects = before[0][1:] != r.built.size()[1:] or (stores and bool(r.current))
+            return lazy(settled(r, produced), parameters.values(), effects=effects)
         found = self.result(run.returns, start, alive)
         if function.cache is not None and r.current and len(r.built.drafts) == before[1]:
             self.require_same(function, function.cache, found, before[0] != r.built.size())

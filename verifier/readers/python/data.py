@@ -212,6 +212,8 @@ def change(r: Reading, data: Data) -> None:
     origin: Origin = latest(data).origin
     if origin.literal is not UNKNOWN and not r.reporting:
         r.inferred.changed.add(origin.site)
+    if origin.recipe.startswith(("globals(", "locals(", "vars(")) and not r.reporting:
+        r.refuse(Unfollowed("setting a variable by its name in a string is not followed"))
     if origin.recipe in r.sources.by_recipe and not r.reporting:
         r.inferred.mutated.add(origin.recipe.partition("(")[0])
     successor = r.data(computed=True).origin

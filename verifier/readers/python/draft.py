@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from verifier.model.nodes import ZERO, Expr
 from verifier.model.source import Span
 from verifier.model.values import Number
+from verifier.readers.python.provenance import Skipped
 from verifier.readers.python.scopes import Frames
 from verifier.readers.python.terms import ENDLESS, MINUS_ENDLESS
 
@@ -75,6 +76,7 @@ class Draft:
     helpers: "list[Names]" = field(default_factory=list)  # of the calls that made variables
     callers: tuple[str, ...] = ()  # the functions and classes among the labels
     roots: frozenset[str] = frozenset()  # what the code around it is given or loads
+    skipped: tuple[Skipped, ...] = ()
     sense: Sense = "minimize"
     rows: list[Row] = field(default_factory=list)
     objective: Row | None = None

@@ -87,6 +87,7 @@ def _arguments(r: Reading, function: Function) -> Arguments:
             if name in defaults and isinstance(value, Data) and value is not defaults[name]:
                 value.origin.recipe, value.origin.given = name, True
             if name in defaults and not isinstance(value, Data) and known(value) is not UNKNOWN:
+                r.diagnostics.has_defaults = True
                 if syntax.is_tested(name, function.node):
                     r.assume(f"the model is read for the default value of `{name}`")
                 elif known(value) is None:

@@ -22,6 +22,7 @@ from verifier.readers.python.values import (
     NONE,
     Choice,
     Data,
+    External,
     Function,
     Group,
     Lost,
@@ -36,7 +37,9 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    as_view,
     constant,
+    has_effects,
     hold,
     merged,
     moved,
@@ -44,6 +47,8 @@ from verifier.readers.python.values import (
 )
 
 _CHAIN_HINT = "write the two comparisons as two rows"
+PARTLY = "an iterator that changes something is followed only where it is gone through at once"
+_EXHAUSTING = [External(f"builtins.{name}") for name in ("list", "tuple", "dict", "set")]
 
 
 class Expressions:
@@ -95,7 +100,8 @@ class Expressions:
                 if isinstance(key, Group) and any(isinstance(x, Slice) for x in key.items):
                     return self.attempt(lambda: arrays.part_of(r, found, key), found, key)
                 if isinstance(key, Slice) and not (isinstance(found, Thing) and found.takes_slices):
-                    return self.attempt(lambda: c.sliced(r, found, key), found)
+                    part = self.attempt(lambda: c.sliced(r, found, key), found)
+                    return as_view(part, found) if r.is_array(found) else part
                 return self.attempt(lambda: c.item_or_input(r, found, key), found, key)
             case ast.Slice(lower, upper, step):
                 return Slice(*(self.value(x) if x else None for x in (lower, upper, step)))
@@ -111,6 +117,8 @@ class Expressions:
             case ast.IfExp(test, then, otherwise):
                 if isinstance(condition := self.condition(test), Lost):
                     return self.blindly(condition, then, otherwise)
+                if r.diagnostics.has_defaults and condition in (t.TRUE, t.FALSE):
+                    r.skip(otherwise if condition == t.TRUE else then)
                 return r.branch(condition, lambda: self.value(then), lambda: self.value(otherwise))
             case ast.Call():
                 return self.call(node)
@@ -338,6 +346,8 @@ class Expressions:
             else:
                 unknown.append(found)
         arguments = Arguments(tuple(positional), named, spreads=tuple(unknown))
+        if any(map(has_effects, positional)) and function not in _EXHAUSTING:
+            r.refuse(Unfollowed(PARTLY), r.current)
         return r.call(function, arguments)
 
     def display(self, node: ast.Tuple | ast.List | ast.Set | ast.Dict) -> Value:
@@ -404,7 +414,7 @@ class Expressions:
                         self.bind(generators[0].target, piece.value)
                         go(generators[1:], generators[0].ifs)
 
-        self.names = Names(outer.file, outer)
+        self.names, size = Names(outer.file, outer), r.built.size()
         try:
             go(node.generators, ())
         finally:
@@ -414,6 +424,7 @@ class Expressions:
             reads = {x: outer.values[x] for x in read & outer.values.keys()}
             stores = [(x.store, x.store.version) for x in reads.values() if isinstance(x, Table)]
             table.store.iterator = Pending(outer, reads, stores=stores)
+            table.store.iterator.has_effects = size[1:] != r.built.size()[1:]
         return settled(r, table)
 
     def passes(self, node: ast.expr) -> list[Piece]:
@@ -440,7 +451,9 @@ class Expressions:
             *zip(plain[len(plain) - len(arguments.defaults) :], arguments.defaults, strict=True),
             *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
         ]
-        return Function(node, self.names, tuple((a.arg, self.value(x)) for a, x in given if x))
+        return Function(
+            node, self.names, tuple((a.arg, hold(self.value(x))) for a, x in given if x)
+        )
 
     def text(self, parts: Sequence[ast.expr]) -> Value:
         values = [self.value(x.value if isinstance(x, ast.FormattedValue) else x) for x in parts]

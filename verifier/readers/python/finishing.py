@@ -122,6 +122,7 @@ def finished(
     extras = PythonExtras(
         provenance={names[key]: found for key, found in provenance.items()},
         roots=draft.roots,
+        skipped=draft.skipped,
         remarks=(*dict.fromkeys(remarks), *notes),
         labels=tuple(draft.labels),
         premises=tuple(

@@ -15,6 +15,7 @@ from verifier.readers.python.arguments import Arguments, Bound
 from verifier.readers.python.literals import known, samples
 from verifier.readers.python.methods import Method
 from verifier.readers.python.operators import truth
+from verifier.readers.python.recipes import Recipe, shortened
 from verifier.readers.python.rounding import as_python_has_it
 from verifier.readers.python.scalars import content, fixed_term, key_of, term
 from verifier.readers.python.selections import selections
@@ -40,6 +41,7 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    as_view,
     constant,
     copied,
     is_immutable,
@@ -88,7 +90,8 @@ def _arange(r: Reading, call: Arguments) -> Value:
 def summed(r: Reading, call: Arguments) -> Value:
     given = call.bind("items|terms|vector|args|expr_array start")
     start = term(r, given["start"]) if "start" in given else n.ZERO
-    return Term(t.added(start, methods.total(r, given["items"])))
+    found = Term(t.added(start, methods.total(r, given["items"])))
+    return given["start"] if found == given.get("start") else found
 
 
 def extreme(op: str, of_decisions: bool = False) -> Method:
@@ -186,6 +189,8 @@ def _array(r: Reading, call: Arguments) -> Value:
     if kind != External("builtins.float") and not (kind == External("builtins.int") and wholes):
         raise Unfollowed("a conversion of an array is not followed")
     found = _list(r, Arguments(call.positional))
+    if r.is_array(call.positional[0]) and "asarray" in r.span.text:
+        as_view(found, call.positional[0])
     if touches_model(found):
         return arrays.as_array(r, found, 1)
     if isinstance(found, Data):
@@ -243,6 +248,8 @@ def _from_keys(r: Reading, call: Arguments) -> Value:
 
 def _default_dict(r: Reading, call: Arguments) -> Value:
     made = r.call(call.only(), Arguments())
+    if isinstance(made, Term) and made.identity.holders and not is_immutable(made):
+        raise Unfollowed("all items of this dict are one and the same expression")
     if isinstance(made, Table) and not made.store.entries and not made.store.default:
         return tables.new_table(r, "dict", Table(Store(made.store.kind, ())))
     return tables.new_table(r, "dict", Term(term(r, made)))
@@ -331,6 +338,9 @@ def _sorted(r: Reading, call: Arguments) -> Value:
     )
     if repeats or (isinstance(value, Data) and data.by_position(r, value)):
         raise Unfollowed("the order that `sorted` gives is not followed")
+    if not plain and not r.reporting:
+        order = Recipe(r.sources).listed((value, given.get("key"), given.get("reverse")))
+        r.sources.history = shortened(f"{r.sources.history} sorted({order})")
     domain = c.as_set(r, value)
     loop = data.loop_over(r, domain)
     return Domain(n.Fold("setof", s.binders([loop]), t.member(s.references([loop]))), domain.width)
@@ -446,6 +456,7 @@ def _get_attribute(r: Reading, call: Arguments) -> Value:
     if name is not None and isinstance(owner, Instance):
         return attributes.of_instance(r, owner, name)
     if name is not None and isinstance(owner, Data):
+        r.skip(*call.positional[2:])
         return data.attribute(r, owner, name)
     raise Unfollowed("an attribute whose name is computed is not followed")
 
@@ -500,7 +511,10 @@ _FUNCTIONS: dict[str, Method] = {
     **dict.fromkeys(("dict", "collections.OrderedDict"), dictionary),
     **dict.fromkeys(("eval", "exec"), _evaluate),
     **dict.fromkeys(("exit", "quit", "sys.exit"), _stop),
-    **dict.fromkeys(("copy.copy", "copy.deepcopy"), _copy),
+    "copy.deepcopy": _copy,
+    "copy.copy": lambda r, call: (
+        methods.copy_of(r, call.only()) if isinstance(call.only(), Table) else _copy(r, call)
+    ),
     **{
         f"{module}.{name}": numeric(name)
         for module in ("math", "numpy")

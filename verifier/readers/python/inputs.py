@@ -280,10 +280,21 @@ class Inputs:
         kind: Kind = "argument" if origin.given else "loaded"
         if origin.computed or (origin.literal is not UNKNOWN and not origin.given):
             kind = "computed" if origin.computed else "literal"
-        owners = ((origin.site, found.path[:cut]) for cut in range(len(found.path) + 1))
+        owners = (
+            (origin.site, found.path[:cut])
+            for cut in range(len(found.path) + 1)
+            if not any(isinstance(x, n.Sym) for x in found.path[cut:])
+        )
         parameter = next(filter(None, map(self.r.symbols.parameters.get, owners)), "")
         extent: Any = "len" if found.is_length else "keys" if found.is_set else ""
-        return Provenance(kind, origin.recipe, (*words, *places), extent, parameter)
+        return Provenance(
+            kind,
+            origin.recipe,
+            (*words, *places),
+            extent,
+            parameter,
+            found.shape in self.r.uses.whole,
+        )
 
     def may_repeat(self, found: Input) -> bool:
         """Whether it is a list that we read as a set, with nothing to show that it is one."""

@@ -10,6 +10,7 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import syntax, tables
 from verifier.readers.python import terms as t
 from verifier.readers.python.branches import Branches
+from verifier.readers.python.expressions import PARTLY
 from verifier.readers.python.literals import samples
 from verifier.readers.python.records import Carried
 from verifier.readers.python.scalars import settled, term
@@ -28,6 +29,7 @@ from verifier.readers.python.values import (
     Value,
     copied,
     either_identity,
+    has_effects,
     hold,
     merged,
     moved,
@@ -73,6 +75,8 @@ class Loops(Branches):
     def for_loop(self, node: ast.For) -> Expr:
         pieces = self.passes(node.iter)
         items = self.r.evaluations[-1].operands.get(node.iter)
+        if has_effects(items) and syntax.leaves_early(node.body):
+            raise Unfollowed(PARTLY)
         store = items.store if isinstance(items, Table) and items.store.kind == "list" else None
         version, goes_on = store.version if store else 0, self.loop(node, pieces)
         if store and (store.replaced_by or any(x.key is None for x in store.entries[version:])):

@@ -35,8 +35,8 @@ from verifier.readers.python.values import (
 )
 
 Method = Callable[[Reading, Arguments], Value]
-_CHANGING = {"append", "extend", "insert", "remove", "pop", "popitem", "clear", "sort", "reverse"}
-_CHANGING |= {"update", "add", "discard", "setdefault", "fill", "set_value"}
+CHANGING = {"append", "extend", "insert", "remove", "pop", "popitem", "clear", "sort", "reverse"}
+CHANGING |= {"update", "add", "discard", "setdefault", "fill", "set_value"}
 # Methods of networkx, pandas and numpy that give the same answer each time.
 _QUERIES = {"nodes", "edges", "in_edges", "out_edges", "neighbors", "successors", "predecessors"}
 _QUERIES |= {"number_of_nodes", "number_of_edges", "unique", "max", "min", "sum", "mean"}
@@ -66,7 +66,11 @@ def method_of(owner: Value, name: str) -> Native | None:
 
 def unknown_method(owner: Value, name: str) -> Native:
     def run(r: Reading, call: Arguments) -> Value:
-        in_place = name in _CHANGING or "inplace" in call.named
+        in_place = (
+            name in CHANGING
+            or name.startswith(("__set", "__del", "__i"))
+            or "inplace" in call.named
+        )
         if isinstance(owner, Table):
             if in_place or name.endswith("_update"):
                 tables.spoil(r, owner, Unfollowed(f"`{name}` is not followed"), *call.all[1:])
@@ -196,6 +200,8 @@ def _get(r: Reading, call: Arguments) -> Value:
     if word(key) is not None:
         found = c.item(r, call.this, key)
         absent = known(call.this) is not UNKNOWN and word(key) not in known(call.this)
+        if known(call.this) is UNKNOWN:
+            r.skip(key, fallback)
         return fallback if absent else found
     there = c.contains(r, call.this, key)
     return r.branch(there, lambda: c.item(r, call.this, key), lambda: fallback)
@@ -216,11 +222,13 @@ def _keys(r: Reading, call: Arguments) -> Value:
     return lazy(tables.list_of(r, c.pieces(r, call.this)), [call.this], is_view=True)
 
 
-def lazy(items: Value, sources: Iterable[Value], is_view: bool = False) -> Value:
+def lazy(
+    items: Value, sources: Iterable[Value], is_view: bool = False, effects: bool = False
+) -> Value:
     """Mark items that Python takes from the sources only when they are asked for."""
     if isinstance(items, Table):
         stores = [(x.store, x.store.version) for x in sources if isinstance(x, Table)]
-        items.store.iterator = Pending(stores=stores, is_view=is_view)
+        items.store.iterator = Pending(stores=stores, has_effects=effects, is_view=is_view)
     return items
 
 

@@ -250,5 +250,6 @@ def _identical(r: Reading, left: Value, right: Value) -> Expr:
             if not samples(left):
                 raise Unfollowed("we do not know whether this is None")
         elif not samples(left):
+            r.diagnostics.has_defaults = True
             r.assume(f"`{r.span.text}` is read for a value that is not None")
     return t.truth_of(left == right and not isinstance(left, External))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from verifier.model.model import Extras, Model
+from verifier.model.source import Span
 
 Kind = Literal["argument", "loaded", "literal", "computed"]
 
@@ -22,6 +23,7 @@ class Provenance:
     path: tuple[object, ...] = ()
     extent: Literal["", "len", "keys"] = ""
     parameter: str = field(default="", compare=False)  # as which the builder is given it
+    truncated: bool = field(default=False, compare=False)  # by `int`, so we take it to be whole
 
     def __str__(self) -> str:
         text = self.root + "".join(f"[{step!r}]" for step in self.path if step is not None)
@@ -29,9 +31,19 @@ class Provenance:
 
 
 @dataclass(frozen=True, slots=True)
+class Skipped:
+    """Code that the reading leaves out: a way for other data, or a call that may change some."""
+
+    text: str
+    kind: Literal["alternative", "call"]
+    span: Span = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
 class PythonExtras(Extras):
     provenance: Mapping[str, Provenance] = field(default_factory=dict)
     roots: frozenset[str] = frozenset()  # all that the code is given or loads, used or not
+    skipped: tuple[Skipped, ...] = ()
 
 
 def provenance_of(model: Model) -> Mapping[str, Provenance]:

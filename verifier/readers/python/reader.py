@@ -139,13 +139,14 @@ class Pass:
     def enter(self, start: Callable[[], object], is_script: bool = False) -> None:
         r = self.r
         r.sources.by_recipe, r.sources.repeats = {}, Counter()
+        history, skipped = r.sources.history, list(r.diagnostics.skipped)
         of_script = set(r.sources.roots)
         start()
         for draft in r.built.drafts:
             building.complete(draft)
-            draft.roots = frozenset(r.sources.roots)
+            draft.roots, draft.skipped = frozenset(r.sources.roots), tuple(r.diagnostics.skipped)
         if not is_script:
-            r.sources.roots = of_script
+            r.sources.roots, r.sources.history, r.diagnostics.skipped = of_script, history, skipped
         for draft in r.built.drafts:
             refusals = [x.fault for x in r.diagnostics.refusals if x.concerns(draft)]
             remarks = [fault for fault, owner in r.diagnostics.remarks if owner in (draft, None)]
@@ -168,7 +169,7 @@ class Pass:
             # The calls of one builder are one model if they state the same, and so are copies.
             stated = tuple(d for d in model.declarations if d.kind != "input" and not d.assumed)
             call = draft.span, draft.callers, stated, tuple(_faults(model))
-            copy = model, tuple(provenance_of(model).values()), tuple(_faults(model))
+            copy = model, tuple(provenance_of(model).values()), draft.skipped, tuple(_faults(model))
             if (at := first.get(copy)) is not None and found[at].data == model.data:
                 labels = (*found[at].extras.labels, *model.extras.labels)
                 found[at] = replace(found[at], extras=replace(found[at].extras, labels=labels))

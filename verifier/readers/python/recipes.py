@@ -202,7 +202,8 @@ class Recipe:
                 return self.mark()
             case n.Node():
                 fields = (self.expr(getattr(node, name)) for name in slots(type(node)))  # type: ignore[arg-type]
-                return shortened(f"{type(node).__name__}({'; '.join(fields)})")
+                order = self.sources.history if isinstance(node, n.Fold) else ""
+                return shortened(f"{type(node).__name__}({'; '.join(fields)}){order}")
         return str(node)
 
 

@@ -9,6 +9,7 @@ from verifier.model import nodes as n
 from verifier.model.nodes import Expr, Fault
 from verifier.model.premises import Premise
 from verifier.readers.python.draft import Decision, Draft, Row
+from verifier.readers.python.provenance import Skipped
 from verifier.readers.python.scopes import Frames, Loop
 from verifier.readers.python.values import Data, Names, Origin, Table, Value
 
@@ -109,6 +110,7 @@ class Sources:
     by_recipe: dict[str, Origin] = field(default_factory=dict)  # the results of pure operations
     repeats: Counter[str] = field(default_factory=Counter)  # of the recipes of other operations
     roots: set[str] = field(default_factory=set)  # the recipes of what is given or loaded
+    history: str = ""  # the seeds and sort keys so far, on which later results may depend
     text: str = ""  # a digest of the files that have been read
     arrays: set[str] = field(default_factory=set)  # the origins that numpy has made
     array_values: list[Value] = field(default_factory=list)
@@ -158,3 +160,5 @@ class Diagnostics:
     refusals: list[Refusal] = field(default_factory=list)
     remarks: list[tuple[Fault, Draft | None]] = field(default_factory=list)
     premises: dict[Fault, Premise] = field(default_factory=dict)  # by their remarks
+    skipped: list[Skipped] = field(default_factory=list)
+    has_defaults: bool = False  # an argument is read for its default, or as if it were not None

@@ -1,8 +1,9 @@
 """The state of one pass over a file."""
 
+import ast
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 from verifier.model import nodes as n
 from verifier.model.codes import Code, Severity
@@ -12,6 +13,7 @@ from verifier.model.source import Span
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Draft, Row
+from verifier.readers.python.provenance import Skipped
 from verifier.readers.python.recipes import Recipe, is_pure, shortened
 from verifier.readers.python.records import (
     Built,
@@ -141,7 +143,7 @@ class Reading:
         at = next((x for x in reversed(self.evaluations) if not blindness(x.scope)), None)
         if at is None or self.reporting:
             return writer.mark()
-        recipe = shortened(writer.frames(self.scope) + writer.code(at))
+        recipe = shortened(writer.frames(self.scope) + writer.code(at) + self.sources.history)
         self.sources.repeats[recipe] += 1
         count = self.sources.repeats[recipe]
         return recipe if count == 1 else f"{recipe} #{count}"
@@ -217,6 +219,15 @@ class Reading:
         note = Fault("assumed", message, self.span, severity="note")
         self.diagnostics.premises[note] = Premise(message, remark=note, kind=kind)
         self.assume(message)
+
+    def skip(
+        self, *code: ast.AST | Value, kind: Literal["alternative", "call"] = "alternative"
+    ) -> None:
+        """Two models are only proved the same if they leave out the same."""
+        writer = Recipe(self.sources)
+        parts = (ast.unparse(x) if isinstance(x, ast.AST) else writer.value(x) for x in code)
+        if code and not self.reporting:
+            self.diagnostics.skipped.append(Skipped("; ".join(parts), kind, self.span))
 
     def require_one_holder(self, identity: Identity, what: str) -> None:
         identity.changed = True

@@ -17,6 +17,7 @@ from verifier.readers.python.arrays import Array
 from verifier.readers.python.branches import Exit
 from verifier.readers.python.building import ModelObject
 from verifier.readers.python.draft import Row
+from verifier.readers.python.expressions import PARTLY
 from verifier.readers.python.literals import known
 from verifier.readers.python.loops import Loops, is_scalar
 from verifier.readers.python.operators import is_collection
@@ -38,7 +39,9 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    has_effects,
     hold,
+    member_of,
     merged,
     touches_model,
 )
@@ -126,14 +129,8 @@ class Statements(Loops):
                 self.modules.load(self.names, node)
             case ast.Global(names) | ast.Nonlocal(names):
                 self.names.outer.update(names)
-            case ast.With(items, body):
-                for item in items:
-                    found = self.value(item.context_expr)
-                    if isinstance(found, Instance) and r.current:
-                        raise Unfollowed("`with` on an object of your own class is not followed")
-                    if item.optional_vars:
-                        self.bind(item.optional_vars, found)
-                return self.block(body)
+            case ast.With():
+                return self.managed(node)
             case ast.Try():
                 return self.guarded(node)
             case ast.Delete(targets):
@@ -171,14 +168,24 @@ class Statements(Loops):
 
     def at_once(self, node: ast.expr) -> Value:
         """We go through an iterator where it is made, and Python only where it is used."""
-        before, value = self.r.built.size(), self.value(node)
-        if (
-            isinstance(value, Table)
-            and value.store.iterator
-            and before[1:] != self.r.built.size()[1:]
-        ):
-            raise Unfollowed("an iterator adds rows only when something goes through it")
+        if has_effects(value := self.value(node)):
+            raise Unfollowed(PARTLY)
         return value
+
+    def managed(self, node: ast.With) -> Expr:
+        managers = [self.at_once(item.context_expr) for item in node.items]
+        for item, found in zip(node.items, managers, strict=True):
+            found = self.hook(found, "__enter__") or found
+            if item.optional_vars:
+                self.bind(item.optional_vars, found)
+        goes_on = self.block(node.body)
+        for manager in reversed(managers):
+            self.hook(manager, "__exit__", NONE, NONE, NONE)
+        return goes_on
+
+    def hook(self, owner: Value, name: str, *given: Value) -> Value | None:
+        own = member_of(owner.of, name) if isinstance(owner, Instance) else None
+        return own and self.r.call(own, Arguments((owner, *given)))
 
     def assignment(self, targets: Sequence[ast.expr], node: ast.expr) -> None:
         before, value = len(self.r.built.decisions), self.at_once(node)

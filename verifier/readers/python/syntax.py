@@ -81,6 +81,17 @@ def effects(body: Sequence[ast.AST]) -> Effects:
     )
 
 
+def traits(body: Sequence[ast.stmt]) -> tuple[bool, bool, bool]:
+    """Whether a function yields, defines another, and sets an item or attribute."""
+    nodes = list(own_nodes(body))
+    parts = (x for x in nodes if isinstance(x, ast.Subscript | ast.Attribute))
+    return (
+        any(isinstance(x, ast.Yield | ast.YieldFrom) for x in nodes),
+        any(isinstance(x, ast.FunctionDef | ast.Lambda) for x in nodes),
+        any(isinstance(x.ctx, ast.Store) for x in parts),
+    )
+
+
 def mentioned(node: ast.AST) -> set[str]:
     """The names of variables and of attributes."""
     return {

@@ -80,8 +80,7 @@ def dict_of(r: Reading, items: Iterable[tuple[Frames, Key, Value]]) -> Table:
 
 def write(r: Reading, table: Table, key: Key | None, value: Value, adds: bool = False) -> None:
     store = table.store
-    if store.frozen:
-        r.refuse(Unfollowed("this changes a container that a cached function gives out again"))
+    _require_own(r, table)
     frames = s.beyond(r.scope, store.scope)
     same_loop = any(name in s.indices(r.scope) for name, _ in table.view)
     if (reason := s.blindness(frames)) or same_loop or store.replaced_by:
@@ -98,6 +97,11 @@ def write(r: Reading, table: Table, key: Key | None, value: Value, adds: bool = 
                 r.inferred.tangled.add(r.loops.sites.get(running[0], ""))
     store.entries.append(Entry(frames, key, value, adds, table.view))
     hold(value, not store.is_temporary)
+
+
+def _require_own(r: Reading, table: Table) -> None:
+    if table.store.frozen and not r.reporting:
+        r.refuse(Unfollowed("this changes what a cache, or another view of an array, holds too"))
 
 
 def _may_meet(read: Key | None, key: Key | None) -> bool:
@@ -120,6 +124,7 @@ def holds_numbers(table: Table, key: Value) -> bool:
 
 def spoil(r: Reading, table: Table, error: Unfollowed, *added: Value) -> None:
     """The container was changed in a way that we do not follow."""
+    _require_own(r, table)
     if touches_model(table, *added):
         table.store.replaced_by = Lost(r.fault(error))
     else:
@@ -207,6 +212,8 @@ def look_up(r: Reading, table: Table, key: Key, fallback: Value | None = None) -
             if found[0] == t.TRUE and not item.adds:
                 break
     result = fallback or store.default
+    if isinstance(fallback, Term) and not is_immutable(fallback):
+        store.identity(key).holders += fallback.identity.holders
     for condition, value, adds in reversed(alternatives):
         if adds and result is not None:
             result = Term(t.added(term(r, result), term(r, value)))

@@ -146,6 +146,7 @@ class Pending:
     )  # variables, as they were when it was made
     users: list[tuple["Names | None", str]] = field(default_factory=list)
     stores: list[tuple["Store", int]] = field(default_factory=list)  # with their `version` then
+    has_effects: bool = False  # so it matters when it is gone through, and how far
     is_view: bool = False  # of a dict, which can be gone through again
 
 
@@ -162,7 +163,7 @@ class Store:
     grown: bool = False  # a `defaultdict` may have gained keys by being read
     replaced_by: Value | None = None  # once it was changed in a way that we do not follow
     is_temporary: bool = False  # nothing has been given it, so it is no holder of its items
-    frozen: bool = False  # a cache hands it out again
+    frozen: bool = False  # a cache hands it out again, or it shares its items with another array
     of_library: bool = False  # a `tupledict`
     identities: dict[object, Identity] = field(default_factory=dict)
 
@@ -383,6 +384,19 @@ def hold(value: Value, holders: int = 1) -> Value:
             store.is_temporary = False
             hold(Group(tuple(entry.value for entry in store.entries)))
     return value
+
+
+def has_effects(value: Value | None) -> bool:
+    pending = value.store.iterator if isinstance(value, Table) else None
+    return pending is not None and pending.has_effects
+
+
+def as_view(part: Value, whole: Value) -> Value:
+    """A part of an array, which shares its items."""
+    for each in (part, whole):
+        if isinstance(each, Table):
+            each.store.frozen = True
+    return part
 
 
 def copied(value: Value) -> Value:

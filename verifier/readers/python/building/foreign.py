@@ -1,5 +1,6 @@
 """Calls of code that we do not read."""
 
+import ast
 import re
 
 from verifier.readers.python import data, tables
@@ -8,6 +9,7 @@ from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.building.objects import Inert, ModelObject
 from verifier.readers.python.building.solving import mark_solved
 from verifier.readers.python.library import Library
+from verifier.readers.python.recipes import Recipe
 from verifier.readers.python.state import Reading
 from verifier.readers.python.values import (
     Data,
@@ -17,6 +19,7 @@ from verifier.readers.python.values import (
     Table,
     Unfollowed,
     Value,
+    constant,
     parts_of,
     touches_model,
 )
@@ -24,10 +27,12 @@ from verifier.readers.python.values import (
 _LOADS = re.compile(r"read_\w+|loads?|loadtxt|genfromtxt|safe_load|open|input|parse_args|read\w*")
 
 
-_OUTPUT = {"info", "debug", "warning", "error", "write", "print", "set_instance"}
+OUTPUT = {"info", "debug", "warning", "error", "write", "print", "set_instance"}
 
 
-_CHANGES_DATA = {"shuffle", "fill_diagonal", "heappush", "heappop", "heapify"}
+# A function of these whose result is dropped is called to change its first argument.
+_CHANGE_THEIR_FIRST = ("builtins", "bisect", "operator", "random", "numpy")
+_LOOKS_ONLY = re.compile("(?i)plot|scatter|show|draw|save|dump|^to_|check|valid|assert|close")
 
 
 def call_library(r: Reading, library: Library, path: str, call: Arguments) -> Value:
@@ -40,7 +45,7 @@ def call_library(r: Reading, library: Library, path: str, call: Arguments) -> Va
     return r.refuse(error, r.current) if touches_model(*call.all) else Lost(r.fault(error))
 
 
-def unknown_call(r: Reading, name: str, call: Arguments) -> Value:
+def unknown_call(r: Reading, name: str, call: Arguments, module: str = "") -> Value:
     """A call of code that we do not see. It may do anything to what it is given."""
     models = [x for x in call.all if isinstance(x, ModelObject)]
     if name == "set_instance" and models:
@@ -53,16 +58,25 @@ def unknown_call(r: Reading, name: str, call: Arguments) -> Value:
     error = Unfollowed(f"`{name}` is given a part of the model, and we cannot follow what it does")
     results = [_probed(r, x, name) for x in call.all if isinstance(x, Function)]
     given = [x for x in call.all if not (isinstance(x, Lost) and x.fault.code == "undefined-name")]
-    if touches_model(*given, *results) and not r.reporting and name not in _OUTPUT:
+    if touches_model(*given, *results) and not r.reporting and name not in OUTPUT:
         lost = (x for value in given for x in parts_of(value) if isinstance(x, Lost))
         error.fault = next((x.fault for x in lost), None)
         return r.refuse(error, r.current)
-    if name in _CHANGES_DATA:
-        for value in call.positional[:1]:
-            if isinstance(value, Table):
-                tables.spoil(r, value, error)
-            elif isinstance(value, Data):
-                data.change(r, value)
+    is_statement = len(r.evaluations) > 1 and isinstance(r.evaluations[-2].node, ast.Expr)
+    has_effect = is_statement and name not in (*OUTPUT, "seed") and not _LOOKS_ONLY.search(name)
+    changes = module.partition(".")[0] in _CHANGE_THEIR_FIRST and has_effect
+    changed = call.positional[: changes or name.startswith(("heap", "shuffle"))] or [
+        call.named.get("out")
+    ]
+    if isinstance(changed[0], Table):
+        tables.spoil(r, changed[0], error)
+    elif isinstance(changed[0], Data):
+        data.change(r, changed[0])
+    elif name == "seed":
+        r.sources.history += f" seed({Recipe(r.sources).listed(call.all)})"
+    elif has_effect:
+        if any(isinstance(x, Data | Table) for x in call.all):
+            r.skip(constant(name), *call.all, kind="call")
     return r.computed(free=bool(_LOADS.fullmatch(name)))
 
 

@@ -19,6 +19,7 @@ from verifier.readers.python.values import (
     Thing,
     Unfollowed,
     Value,
+    hold,
     word,
 )
 
@@ -62,7 +63,7 @@ class ModelObject(Thing):
                 value = r.gave_up(
                     Unfollowed(f"`{name}` is set in a loop or under a condition"), value
                 )
-            self.own[name] = value
+            self.own[name] = hold(value)
         elif not self.library.is_harmless(spelt):
             r.refuse(Unfollowed(f"setting `{name}` of {self.title} is not supported"), self.draft)
 

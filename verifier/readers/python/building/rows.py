@@ -54,7 +54,7 @@ def add_range(
     r: Reading, draft: Draft, low: Value | None, body: Value, high: Value | None, label: str = ""
 ) -> Value:
     """`low <= body <= high`, where an end that is None or infinite is left out."""
-    middle = term(r, body)
+    middle = term(r, hold(body, draft.library.keeps == "all"))
     for end, op, default in ((low, ">=", t.MINUS_ENDLESS), (high, "<=", t.ENDLESS)):
 
         def add(arm: Value, op: str = op, default: Expr = default) -> Value:

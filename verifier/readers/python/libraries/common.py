@@ -60,6 +60,8 @@ def flat_sum(r: Reading, call: Arguments) -> Value:
         return Term(t.added(*(s.total(f, term(r, item)) for f, _, item in c.mapping(r, value))))
     if isinstance(value, Data):
         return Term(t.added(*(s.total(x.frames, term(r, x.value)) for x in c.pieces(r, value))))
+    if isinstance(value, Term) and r.current and r.current.library.keeps == "all":
+        return value
     return Term(deep_sum(r, value))
 
 

@@ -24,6 +24,7 @@ from verifier.readers.python.values import (
     Truth,
     Unfollowed,
     Value,
+    hold,
     word,
 )
 
@@ -118,7 +119,7 @@ def _affine(r: Reading, call: Arguments) -> Value:
 def _constraint(r: Reading, call: Arguments) -> Value:
     given = call.bind("e sense name rhs")
     op = b.one_of(given.get("sense"), _RELATIONS, "=", "sign")
-    return Truth(n.Compare(op, term(r, given["e"]), b.bound_of(r, given.get("rhs"), n.ZERO)))
+    return Truth(n.Compare(op, term(r, hold(given["e"])), b.bound_of(r, given.get("rhs"), n.ZERO)))
 
 
 def _make_dict(r: Reading, call: Arguments) -> Value:

@@ -63,6 +63,8 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
 
     def make(key: Key) -> Value:
         default = setting_for(r, block, given.given("default"), key)
+        if default and mutables.current(r, default) != default:
+            raise Unfollowed("a default that depends on a parameter that changes is not followed")
         if isinstance(source, Data) and not same_for_all:
             place = data.place_of(source)
             if place in r.sources.declared or not all(map(t.is_constant, source.steps)):
@@ -73,6 +75,7 @@ def parameter(r: Reading, block: Block, name: str, call: Arguments) -> Value:
                 if isinstance(domain, Domain):
                     conditions = (n.Condition("in", domain.over),)
                 fallback = fixed_term(r, default) if default else None
+                r.skip(*filter(None, [default]))
                 r.sources.declared[place] = Declared(s.beyond(r.scope, outer), conditions, fallback)
             return data.part(source, *key)
         if isinstance(source, Table) and key:

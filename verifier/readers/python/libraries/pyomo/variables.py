@@ -6,6 +6,7 @@ from verifier.model import nodes as n
 from verifier.model.nodes import Expr
 from verifier.readers.python import building as b
 from verifier.readers.python import containers as c
+from verifier.readers.python import mutables
 from verifier.readers.python import terms as t
 from verifier.readers.python.arguments import Arguments
 from verifier.readers.python.draft import Setting
@@ -112,6 +113,7 @@ def _both(op: str, bound: Expr, limit: Expr, endless: Expr) -> Expr:
 
 def fix(r: Reading, call: Arguments) -> Value:
     value = call.bind("value").given("value")
+    value = value and mutables.current(r, value)
     b.change(r, call.this, "fixed", fixed_term(r, value) if value else b.start_of(r, call.this))
     return NONE
 
