@@ -213,6 +213,13 @@ class Assembly:
         entries = {f.ref.name for f in self.drafts.facts if f.mention and f.mention.is_entry}
         bases = {base.partition("_")[0].rstrip("~'") for base in self.explained}
         strangers = [name for name in indexed - entries if name.partition("_")[0] not in bases]
+        spellings = {name.lower(): name for name in indexed & entries if len(name) > 3}
+        for name in [name for name in strangers if name.lower() in spellings]:
+            hint = f"did you mean {spellings[name.lower()]}?"
+            self.guesses.slip(
+                "undefined-name", f"{name} is introduced nowhere", places[name].span, hint
+            )
+            strangers.remove(name)
         if len(indexed & entries) < 3 or len(strangers) > 1:
             return
         for name in strangers:
@@ -466,9 +473,15 @@ class Assembly:
             for name in symbols
             if not self.indices.has_stray_use(name, bool(self._declaring(name)))
         ]
+        told = [
+            name
+            for name in self.decisions & symbols.keys()
+            if all(fact.mention for fact in self.facts[name])
+        ]
         doubts: list[tuple[str, list[str], Code]] = [
             ("the text does not say how the sets are related", usual, "index-set-mismatch"),
             ("the text does not say which members the sets have", tangled, "index-out-of-range"),
+            ("a variable with no domain row may be data", sorted(told), "nonlinear"),
             ("the text may use a symbol outside the formulation", [*symbols], "unused"),
         ]
         for text, names, code in doubts:

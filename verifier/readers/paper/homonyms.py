@@ -71,4 +71,9 @@ def homonyms_in(drafter: Drafter, notation: Notation, hinted: list[n.Declaration
             if own and (name in introduced or plain > 1) and not drafter.exact:
                 letters = "".join(getattr(sub, "name", "") for sub in own.subs).replace("'", "")
                 found.apart[name, arity] = f"{name}_{letters or arity}"
+    everything = [*drafts.statements, *drafts.definitions.values()]
+    ends = (node.last for row in everything for node in walk(row) if isinstance(node, n.Range))
+    for name in {end.name for end in ends if isinstance(end, n.Ref) and not end.subs} & said:
+        if any(ref.name == name and ref.subs for ref in refs) and not drafter.exact:
+            found.apart[name, 0] = f"{name}_0"  # the size n, beside a decision `n_j`
     return found

@@ -86,6 +86,8 @@ class Ledger:
         if line and line.sense and not line.why_left_out and not line.explains:
             return "unread", "no rows were found that go with this objective"
         declared = [d.name for d in model.quantities.values() if _lies_in(d.span, entry.span)]
+        if line and not line.why_left_out and self.document.is_domain(line):
+            declared = declared or sorted(self.document.indexed([line]) & model.varying)
         if declared:
             return "not-a-row", f"it explains {listed(declared)}"
         return "not-a-row", self.document.why_left_out(line)

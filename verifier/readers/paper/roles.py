@@ -79,7 +79,6 @@ def guessed_decisions(drafts: Drafts, decisions: set[str], guesses: Guesses) -> 
             hint = f"`% errata: replace input {ref.name} ...` makes it data"
             message = f"{ref.name} is taken to be a decision, since {reason}"
             guesses.guess(message, ref.span, [ref.name], hint)
-            guesses.doubt_notation(message, [ref.name], ("nonlinear",))
 
     for ref in (ref for statement in statements for ref in references(statement)):
         if ref.name.split("_")[0] in _USUAL_DECISIONS:

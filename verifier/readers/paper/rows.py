@@ -143,7 +143,9 @@ def lines_of(display: list[tuple[Formula, list[Sign]]]) -> list[Line]:
             if heading := [
                 s.text for s in part if s not in signs and (s.upright or s.kind == "word")
             ]:
-                line.comments += [] if line.sense else [" ".join(heading)]
+                line.comments += (
+                    [] if line.sense or KEYWORDS.issuperset(heading) else [" ".join(heading)]
+                )
             line.explains, labels = explains, []
             if lines and not (explains or lines[-1].explains) and continues(lines[-1], line):
                 if signs[0].text == lines[-1].signs[-1].text == "+":
@@ -168,6 +170,8 @@ def _explains_a_symbol(signs: list[Sign]) -> bool:
         return sum(s.kind == "word" and s.text not in KEYWORDS for s in told) > 1
     if told and told[0].kind == "number" and told[1:] and told[1].text in ("if", "when"):
         told = [sign for sign in told[2:] if sign.kind == "word" and sign.text not in KEYWORDS]
+    if [sign.text for sign in told[:5]] == ["\\{", "0", ",", "1", "\\}"] and signs[1].text == "_":
+        return False
     if told and (
         told[0].kind == "remark" or (told[0].text == "\\{" and plain[0].text[0].isupper())
     ):
@@ -216,6 +220,10 @@ def _trimmed(signs: list[Sign]) -> tuple[list[Sign], str]:
     if signs and all(s.kind == "remark" and s.text[1:2].isdecimal() for s in signs):
         return [replace(sign, kind="operator") for sign in signs], ""  # it refers to other rows
     signs = [sign for sign in signs if sign.kind != "remark"]
+    if [sign.text for sign in signs[-3:]] == ["(", "*", ")"]:
+        del signs[-3:]
+    if signs[2:] and signs[0].kind == "number" and signs[1].text == ":":
+        del signs[:2]
     if len(signs) > 3 and signs[-3].gap and (signs[-3].text, signs[-1].text) == ("(", ")"):
         is_list = signs[0].text == "(" and signs[1].kind == "number" and signs[2].text == ")"
         if (
@@ -365,6 +373,8 @@ def _objective(line: Line, vocabulary: Vocabulary) -> Row:
     parser = Parser(signs, vocabulary)
     parser.after_relation = False
     body = parser.sum()
+    if parser.accept("="):  # the same again, in another form
+        line.comment([parser.sum()])
     line.comment(after := parser.whole())
     if rest := [clause for clause in after if not isinstance(clause, Prose)]:
         raise NotRead("this does not belong to an objective", rest[0].span)
@@ -450,6 +460,8 @@ def with_named_subject(clause: n.Expr) -> n.Expr:
             is_number_set(values) if op == "in" else (op, values) == (">=", n.ZERO)
         ):
             return replace(clause, left=Symbol(text, span=word.span))
+        case n.Compare("=", Symbol(_, (_, *_)), n.SetLiteral() as values) if is_number_set(values):
+            return replace(clause, op="in")
     return clause
 
 

@@ -183,6 +183,8 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
                 joined(done[-1].span, sign.span),
             )
             continue
+        elif sign.text in ("epsilon", "varepsilon") and _stands_for_in(done, after):
+            sign.kind, sign.text = "operator", "in"
         elif sign.text == "union" and after.text == "_":
             sign.text = "setunion"
         elif sign.text == "..." and after.text == "forall" and done and done[-1].text != ",":
@@ -199,6 +201,15 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
                 done[-2].kind = "name"
         done.append(sign)
     return done
+
+
+def _stands_for_in(done: list[Sign], after: Sign) -> bool:
+    """Whether an epsilon stands between a bound index and its set, or before `{0, 1}`."""
+    before = [sign.text for sign in done[-4:-1]]
+    if not done or done[-1].kind not in ("run", "name"):
+        return bool(done) and done[-1].text == "}" and after.text == "\\{"
+    is_bound = before[-1:] == ["forall"] or before == ["sum", "_", "{"]
+    return is_bound and (after.kind in ("run", "name") or after.text == "\\{")
 
 
 def _ends_in_a_set(done: list[Sign], sign: Sign) -> bool:
@@ -276,7 +287,9 @@ class _Lexer:
 
     def character(self, token: Token, stream: Stream) -> None:
         text, last = token.text, self.signs[-1] if self.signs and self.touching else None
-        decimal = text == "." and stream.peek().isdecimal() and not (last and last.text == ".")
+        decimal = (
+            text == "." and stream.peek().isdecimal() and not (last and last.text in (".", "..."))
+        )
         if text.isascii() and (text.isalnum() or decimal):
             kind: Literal["run", "number"] = "run" if text.isalpha() else "number"
             if last and last.kind == kind and not (decimal and "." in last.text):
@@ -429,7 +442,10 @@ class _Lexer:
                 continue
             if word:
                 self.gap = max(self.gap, 1)
-                self.emit(Sign("word", re.sub("[.-]", "", word).lower(), span))
+                if len(word) == 1 and word != "a":  # a symbol that is set as text
+                    self.emit(Sign("run", word, span))
+                else:
+                    self.emit(Sign("word", re.sub("[.-]", "", word).lower(), span))
             word = ""
             if text in ("\\eqref", "\\ref") and stream.last:
                 self.command(stream.last, stream)

@@ -44,7 +44,7 @@ def heads(clauses: Iterable[n.Expr]) -> Iterator[str]:
             case n.Logic("and", items):
                 yield from heads(items)
             case n.Compare("in" | "subset" | "proper subset", left, _):
-                parts = left.items if isinstance(left, n.Tuple) else (left,)
+                parts = left.items if isinstance(left, n.Tuple | n.SetLiteral) else (left,)
             case n.Compare(_, Symbol(base) as left, _) if base[0].islower():
                 parts = (left,)
             case n.Tuple(items):

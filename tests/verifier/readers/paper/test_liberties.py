@@ -228,8 +228,8 @@ def test_a_further_row_is_read_as(paper, row, read):
     [
         (
             r"\DeclarePairedDelimiter\set\{\}",
-            r"x_{ii} = 0 \ \forall i \in \set*{1, 2}",
-            "in {1, 2}]",
+            r"x_{ii} = 0 \ \forall i \in \set*{j \in V : a_j > 0}",
+            "a[j] > 0}",
         ),
         (
             r"$V_i \subseteq V$ is near.",
