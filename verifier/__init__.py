@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from verifier.api import audit, compare, lint, load, repair, solve, verify
+    from verifier.api import audit, compare, diff, lint, load, repair, solve, verify
     from verifier.effort.options import Options
     from verifier.model.findings import (
         Check,
@@ -29,6 +29,7 @@ __all__ = [
     "Witness",
     "audit",
     "compare",
+    "diff",
     "lint",
     "load",
     "repair",

@@ -115,6 +115,24 @@ def compare(
     return carry_out(work, options, watcher)
 
 
+def diff(
+    old: ModelLike,
+    new: ModelLike,
+    data: DataLike | None = None,
+    options: Options = _DEFAULTS,
+    *,
+    names: Mapping[str, str] | None = None,
+    watcher: Watcher | None = None,
+) -> Result:
+    """What has changed, in `changes`, and whether it matters. A path may be `REV:PATH`.
+
+    `names` maps the new version's to the old one's.
+    """
+    from verifier.run.diff import diff_versions
+
+    return diff_versions(old, new, _given(data), names or {}, options, watcher or Watcher())
+
+
 def audit(
     model: ModelLike,
     data: DataLike | None = None,

@@ -40,6 +40,7 @@ EVIDENCE = {
     "no-value": Evidence(("no-value",), "with a statement"),
     "infeasible": Evidence(("conflict",), "with a statement"),
     "unbounded": Evidence(("ray",), "with a statement"),
+    "model-changed": Evidence(("claim", "solution", "optimum")),
     "solutions-differ": Evidence(("solution",)),
     "empty-row": Evidence(("conflict",), "never"),
     "self-pair": Evidence(("conflict", "optimum")),

@@ -80,6 +80,17 @@ def meaning_of(statement: n.Declaration, model: Model) -> str:
     return repr((key_of(statement, model.definition), definitions))
 
 
+def is_reindexed(pair: Pair, old: Model, new: Model) -> bool:
+    """Whether one version of a decision has variables that the other lacks."""
+    if len(pair.olds) != len(pair.news):
+        return True
+    frames = (
+        {(d.name, key_of(_indexed(d, n.ZERO), model.definition)) for d in members}
+        for members, model in ((pair.olds, old), (pair.news, new))
+    )
+    return next(frames) != next(frames)
+
+
 def _indexed(decision: n.Declaration, expr: n.Expr) -> n.Declaration:
     return n.Declaration("local", "", decision.binders, expr)
 

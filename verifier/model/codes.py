@@ -38,6 +38,7 @@ Code: TypeAlias = Literal[
     "cannot-compare",
     "solutions",
     "solutions-differ",
+    "model-changed",
     "scaled-objective",
     "relaxation",
     # Audit

@@ -1,9 +1,10 @@
 """What checks give back. These are data; only renderers print."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Literal, Self, TypeAlias
 
+from verifier.model.changes import FamilyChange
 from verifier.model.codes import Code, Severity
 from verifier.model.ledger import Display
 from verifier.model.model import Model
@@ -246,19 +247,14 @@ class Evidence:
     repairs: tuple[Repair, ...] = ()
     refusals: tuple[Finding, ...] = ()
     not_checked: tuple[NotChecked, ...] = ()
+    changes: tuple[FamilyChange, ...] = ()
     displays: tuple[Display, ...] = ()  # the ledger of the papers among the models
 
     def __add__(self, other: "Evidence") -> Self:
-        return type(self)(
-            self.findings + other.findings,
-            self.checks + other.checks,
-            self.relations + other.relations,
-            self.solved or other.solved,
-            self.repairs + other.repairs,
-            self.refusals + other.refusals,
-            tuple(dict.fromkeys(self.not_checked + other.not_checked)),
-            self.displays + other.displays,
-        )
+        names = (each.name for each in fields(Evidence) if each.name != "solved")
+        joined = {name: getattr(self, name) + getattr(other, name) for name in names}
+        joined["not_checked"] = tuple(dict.fromkeys(joined["not_checked"]))
+        return type(self)(solved=self.solved or other.solved, **joined)
 
     @property
     def errors(self) -> tuple[Finding, ...]:

@@ -22,6 +22,7 @@ from verifier.model.source import Span
 from verifier.model.spelling import label_in, print_declaration
 from verifier.model.values import Data, Value, label, readable
 from verifier.model.wording import counted
+from verifier.printing.changes import change_text, overall
 
 Paint = Callable[[str, str], str]  # text and colour
 _COLOURS = {
@@ -229,6 +230,10 @@ def result_text(
     `folded` only counts the routine checks. The findings that are `printed` already are left out.
     """
     blocks = [finding_text(f, paint) for f in gravest_first(result) if f not in printed]
+    blocks += [
+        change_text(each, lambda text, colour: paint(harmless(text), colour))
+        for each in result.changes
+    ]
     blocks += [repair_text(repair, rank, paint) for rank, repair in enumerate(result.repairs, 1)]
     blocks += [solved_text(result.solved)] if result.solved and solution else []
     hidden = [check for check in result.checks if folded and check.is_routine]
@@ -238,5 +243,6 @@ def result_text(
     if not (result.solved and solution):
         found = tally(result) or ("" if result.repairs else "no findings")
         passed = _folded_text(hidden, bool(shown)) if hidden else ""
-        blocks.append("; ".join(filter(None, (found, passed))))
+        together = overall(result.changes) if result.changes else ""
+        blocks.append("; ".join(filter(None, (together, found, passed))))
     return "\n\n".join(filter(None, blocks))

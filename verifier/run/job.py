@@ -100,7 +100,7 @@ class Job:
                 check,
                 assumed=check.assumed or self.assuming,
                 asked=self.record.role == "question",
-                found=found if check.verdict == "refuted" else "",
+                found=(check.found or found) if check.verdict == "refuted" else "",
             )
             for check in evidence.checks
         )

@@ -8,6 +8,7 @@ outcome.
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
+from verifier.model.changes import FamilyChange
 from verifier.model.findings import Check, Evidence, Finding, InputError, NotChecked, finding_of
 from verifier.model.ledger import merged
 from verifier.model.model import Model
@@ -63,6 +64,7 @@ def judge(evidence: Evidence, models: Sequence[Model]) -> Result:
             replace(repair, checks=_verdicts(repair.checks, premises))
             for repair in evidence.repairs
         ),
+        changes=_effects(evidence.changes, premises),
         refusals=(),
     )
 
@@ -140,6 +142,15 @@ def _verdicts(checks: Sequence[Check], premises: Sequence[Premise]) -> tuple[Che
     if len(verdicts) < len(checks):
         verdicts.append(Check("the model passes the other checks", "unknown", detail=detail))
     return tuple(verdicts)
+
+
+def _effects(
+    changes: Sequence[FamilyChange], premises: Sequence[Premise]
+) -> tuple[FamilyChange, ...]:
+    """A change is listed before its check has begun, and again with its effect."""
+    latest = {replace(change, effect="unknown"): change for change in changes}
+    has_gaps = any(premise.kind in ("omission", "conflation") for premise in premises)
+    return tuple(latest if has_gaps else latest.values())
 
 
 def _qualified(finding: Finding, models: Sequence[Model]) -> Finding:

@@ -136,13 +136,13 @@ def audit(model: Model, data: Data | None, options: Options) -> Work:
     return _assuming(assumed, work) + check(registry.NEEDED, options, model)
 
 
-def unpaired(model: Model, reference: Model, record: Record) -> Work | None:
+def unpaired(model: Model, reference: Model, name: str) -> Work | None:
     """The answer where two models cannot be given the same data, so that nothing is searched."""
     premises = [p for each in (model, reference) for p in each.premises if p.kind == "unpaired"]
     if not premises:
         return None
     findings = tuple(finding_of(premise.remark) for premise in premises if premise.remark)
-    unknown = Check(record.name, "unknown", detail=premises[0].text, asked=True)
+    unknown = Check(name, "unknown", detail=premises[0].text, asked=True)
     return Work(Evidence(findings, (unknown,))) + as_read(model, reference)
 
 
@@ -156,7 +156,7 @@ def compare(
 ) -> Work:
     """With `solutions_too` the two must have the same solutions, and scaling is allowed."""
     require_well_formed(model, reference)
-    if refused := unpaired(model, reference, registry.OPTIMUM):
+    if refused := unpaired(model, reference, registry.OPTIMUM.name):
         return refused
     work = Work()
     if allow_scaling or solutions_too:
@@ -196,7 +196,7 @@ def repair(model: Model, reference: Model | None, options: Options) -> Work:
     work = check(registry.REPAIR, options.for_repair(), model, reference)
     if reference:
         require_well_formed(reference)
-        if refused := unpaired(model, reference, registry.REPAIR):
+        if refused := unpaired(model, reference, registry.REPAIR.name):
             return refused
         work += found(*unmatched_inputs(reference, model))  # no edit can make up for those
     return as_read(model, *filter(None, [reference])) + work

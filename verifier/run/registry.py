@@ -11,6 +11,7 @@ _on_instance = partial(Record, takes_options=False)
 _LINT, _CLAIMS = "verifier.checks.lint", "verifier.checks.claims"
 _COMPARE, _BEHAVIOUR = "verifier.checks.compare", "verifier.checks.behaviour"
 _FEASIBILITY, _REDUNDANCY = "verifier.checks.feasibility", "verifier.checks.redundancy"
+_CHANGES = "verifier.checks.changes"
 
 # fmt: off
 SUBSCRIPTS = Record(
@@ -60,6 +61,18 @@ RELAXATIONS = Record(
 SCALING = Record(
     "how the objectives relate", f"{_COMPARE}.scaling.check_scaling", ("scaled-objective",),
     "relation", takes_options=False,
+)
+
+CHANGE = Record(
+    "the change of {2.name} has no effect", f"{_CHANGES}.statements.check_change",
+    ("model-changed",), "question",
+)
+INSTANCES = Record(
+    "the two instances are the same", f"{_CHANGES}.instances.check_instances",
+    ("model-changed", "assumed"), "question",
+)
+LARGE_FILES = Record(
+    INSTANCES.name, f"{_CHANGES}.large_files.check_large_files", INSTANCES.codes, "question",
 )
 
 SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ("rounding",))

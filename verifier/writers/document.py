@@ -5,6 +5,7 @@ from dataclasses import asdict
 from hashlib import sha256
 from typing import Any
 
+from verifier.model.changes import FamilyChange
 from verifier.model.findings import (
     Check,
     Evidence,
@@ -50,6 +51,8 @@ class Writer:
             document["not_checked"] = [asdict(each) for each in result.not_checked]
         if result.displays:
             document["displays"] = [display_json(display) for display in result.displays]
+        if result.changes:
+            document["changes"] = [change_json(change) for change in result.changes]
         if result.solved:
             document |= solved_json(result.solved)
         if result.repairs:
@@ -174,6 +177,20 @@ def solved_json(solved: Solved) -> Json:
         "solvers": list(solved.solvers),
     }
     return found | ({"ray": data_to_json(solved.ray)} if solved.ray else {})
+
+
+def change_json(change: FamilyChange) -> Json:
+    span = change.span
+    return {
+        "name": change.name,
+        "kind": change.kind,
+        "file": span and span.source.name,
+        "line": span and span.line,
+        "effect": change.effect,
+        "what": change.what,
+        "before": change.before or None,
+        "after": change.after or None,
+    }
 
 
 def repair_json(repair: Repair) -> Json:

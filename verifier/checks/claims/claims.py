@@ -55,9 +55,14 @@ class StatedClaims(ClaimQuestion):
     provable = True
 
     def __init__(
-        self, model: Model, claims: Sequence[Declaration], options: Options, budget: Budget
+        self,
+        model: Model,
+        claims: Sequence[Declaration],
+        options: Options,
+        budget: Budget,
+        others: Sequence[Model] = (),
     ) -> None:
-        super().__init__(model, claims, options, budget)
+        super().__init__(model, claims, options, budget, others)
         self.lemmas = model.claims
 
     def for_all_sizes(self, budget: Budget) -> Proof:

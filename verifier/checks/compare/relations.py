@@ -95,7 +95,7 @@ def check_solutions(model: Model, reference: Model, options: Options, budget: Bu
     return Evidence(tuple(findings), relations=checks)
 
 
-class _SurplusQuestion(Question):
+class SurplusQuestion(Question):
     """Whether `first` has a solution that no solution of `second` agrees with."""
 
     def __init__(
@@ -134,7 +134,7 @@ def check_same_solutions(
         (reference, model, efforts.ALL),
     ):
         name = SOLUTIONS[first is not model]
-        question = _SurplusQuestion(first, second, shared, options, budget.part(effort))
+        question = SurplusQuestion(first, second, shared, options, budget.part(effort))
         outcome = Portfolio(question, options.engine).settle()
         findings = (_differ_finding(outcome.witness, model, shared),) if outcome.witness else ()
         result += Evidence(findings, (outcome.check(name, budget),))
@@ -161,7 +161,7 @@ def _differ_finding(witness: Witness, model: Model, shared: list[str]) -> Findin
 def _surplus(
     first: Model, second: Model, shared: list[str], options: Options, budget: Budget
 ) -> Outcome:
-    question = _SurplusQuestion(first, second, shared, options, budget)
+    question = SurplusQuestion(first, second, shared, options, budget)
     proof = BoundedProof(question)
     proof.advance(Turn(budget, Rounds(_ROUNDS)))
     if not proof.outcome.clear:

@@ -1,0 +1,205 @@
+"""`diff`: the two versions are loaded, and each family that differs becomes a question."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+from verifier.analysis.findings import require_well_formed
+from verifier.effort.options import Options
+from verifier.matching.pairing import paired
+from verifier.matching.renaming import new_names
+from verifier.matching.statements import Pair, changed_statements
+from verifier.model.changes import FamilyChange
+from verifier.model.families import family_of
+from verifier.model.findings import Check, Evidence, Finding
+from verifier.model.general import general_statements
+from verifier.model.model import Model
+from verifier.model.nodes import OBJECTIVES, Declaration
+from verifier.model.rewrite import renamed
+from verifier.model.spelling import print_declaration
+from verifier.model.wording import listed
+from verifier.readers.instances import Given, has_own_data, yielding_to
+from verifier.run import plans, registry
+from verifier.run.job import Job
+from verifier.run.loading import ModelLike, load_one
+from verifier.run.plans import Work
+from verifier.run.result import Result
+from verifier.run.revisions import Revision, checked_out, split_revision
+from verifier.run.scheduler import Watcher, carry_out
+
+_SAME = "the two versions are the same"
+_LARGE_BYTES = 2**20  # of an LP or MPS file; a larger one takes many seconds to become a tree
+
+
+def diff_versions(
+    old: ModelLike,
+    new: ModelLike,
+    given: Given,
+    names: Mapping[str, str],
+    options: Options,
+    watcher: Watcher,
+) -> Result:
+    with ExitStack() as copies:
+        revisions = [
+            copies.enter_context(checked_out(*parts)) if (parts := split_revision(each)) else None
+            for each in (old, new)
+        ]
+        old, new = (r.path if r else each for r, each in zip(revisions, (old, new), strict=True))
+        if not (work := _of_large_files(old, new, options)):
+            models = (
+                _loaded(each, r, options) for each, r in zip((old, new), revisions, strict=True)
+            )
+            work = _plan(next(models), next(models), given, names, options)
+        result = carry_out(work, options, watcher)
+    for revision in filter(None, revisions):
+        result = _as_named(result, revision)
+    return result
+
+
+def _loaded(model: ModelLike, revision: Revision | None, options: Options) -> Model:
+    with revision.imports() if revision else nullcontext():
+        loaded = load_one(model, options)
+    if revision:
+        revision.require_own_code(loaded)
+    return loaded
+
+
+def _as_named(result: Result, revision: Revision) -> Result:
+    """With `REV:PATH` for each file of the temporary copy."""
+    findings = (
+        replace(
+            f,
+            span=revision.span(f.span),
+            message=revision.shown(f.message),
+            notes=tuple(map(revision.shown, f.notes)),
+        )
+        for f in result.findings
+    )
+    changes = (replace(change, span=revision.span(change.span)) for change in result.changes)
+    return replace(result, findings=tuple(findings), changes=tuple(changes))
+
+
+def _of_large_files(old: ModelLike, new: ModelLike, options: Options) -> Work | None:
+    paths = [Path(each) for each in (new, old) if isinstance(each, str | os.PathLike)]
+    sizes = [p.stat().st_size for p in paths if p.suffix.lower() in (".lp", ".mps") and p.is_file()]
+    if len(sizes) < 2 or max(sizes) < _LARGE_BYTES:
+        return None
+    files = ((str(path), str(path.resolve())) for path in paths)
+    record = registry.LARGE_FILES
+    return Work(jobs=(Job(record, record.name, (*files, options), options.time_limit),))
+
+
+def _plan(old: Model, new: Model, given: Given, names: Mapping[str, str], options: Options) -> Work:
+    require_well_formed(old, new)
+    if not (old.inputs and new.inputs) and not any(map(general_statements, (old, new))):
+        return _of_instances(old, new, given, options)
+    work = Work()
+    new, old = paired(new, old, names)
+    if refused := plans.unpaired(new, old, _SAME):
+        return refused
+    if moved := new_names(old, new):
+        old = renamed(old, moved)
+        pairs = listed(f"{before} is now {after}" for before, after in moved.items())
+        work += plans.found(
+            Finding("assumed", "note", f"with these names, statements cancel: {pairs}")
+        )
+    work += plans.as_read(new, old) + plans.found(*_conditions(old, new))
+    if given:
+        old, new = _with_data(old, given), _with_data(new, given)
+    for pair in changed_statements(old, new):
+        change = _change(pair, old, new)
+        work += Work(Evidence(changes=(change,)))
+        work += plans.check(registry.CHANGE, options, new, old, change, pair)
+    if not given and (changed := _other_data(old, new)):
+        return work + _of_data(old, new, changed, options)
+    if not work.jobs:
+        detail = "all their statements cancel, for all data and with no solver"
+        same = Check(_SAME, "holds", detail=detail, asked=True)
+        work += Work(Evidence(checks=(same,)))
+    return work
+
+
+def _with_data(model: Model, given: Given) -> Model:
+    if not model.inputs:
+        return model
+    data, _ = given.instance(model)
+    return replace(yielding_to(model, data), data=data)
+
+
+def _of_instances(old: Model, new: Model, given: Given, options: Options) -> Work:
+    work = plans.check(registry.INSTANCES, options, _with_data(new, given), _with_data(old, given))
+    return plans.as_read(new, old) + work
+
+
+def _other_data(old: Model, new: Model) -> list[Declaration]:
+    """The inputs to which the two files give different values, or different defaults."""
+    before, after = old.data or {}, new.data or {}
+    return [
+        d
+        for d in new.inputs
+        if (theirs := old.quantities.get(d.name))
+        and (
+            theirs.body != d.body
+            or (d.name in before.keys() & after.keys() and before[d.name] != after[d.name])
+        )
+    ]
+
+
+def _of_data(old: Model, new: Model, changed: Sequence[Declaration], options: Options) -> Work:
+    """Other numbers in the files are a change too, whose effect their own instances show."""
+    names = listed(d.name for d in changed)
+    if all(has_own_data(each) and not general_statements(each) for each in (old, new)):
+        message = f"the files give other values to {names}, so their own instances are compared too"
+        note = plans.found(Finding("assumed", "note", message, changed[0].span))
+        return note + plans.check(
+            registry.INSTANCES, options, _with_data(new, Given()), _with_data(old, Given())
+        )
+    changes = tuple(FamilyChange(d.name, "changed", "data", d.span) for d in changed)
+    detail = "the files hold no whole instance on which to try them"
+    check = Check(f"the other values of {names} have no effect", "unknown", detail=detail)
+    return Work(Evidence(checks=(check,), changes=changes))
+
+
+def _conditions(old: Model, new: Model) -> Iterator[Finding]:
+    """Where the two versions admit different data."""
+    for model, other in ((new, old), (old, new)):
+        stated = [
+            d for d in model.of_kind("check") if not d.assumed and d not in other.declarations
+        ]
+        stated += [
+            d
+            for d in model.inputs
+            if (theirs := other.quantities.get(d.name))
+            and any(not c.assumed and c not in theirs.conditions for c in d.conditions)
+        ]
+        if stated:
+            message = "the conditions on the data differ, and only data that both admit is covered"
+            yield Finding("assumed", "note", message, stated[0].span)
+            return
+
+
+def _change(pair: Pair, old: Model, new: Model) -> FamilyChange:
+    statement = pair.statement
+    return FamilyChange(
+        family_of(statement),
+        "changed" if pair.olds and pair.news else "added" if pair.news else "removed",
+        "objective"
+        if statement.kind in OBJECTIVES
+        else "variables"
+        if statement.kind == "decision"
+        else "rows",
+        statement.span,
+        _text(pair.old, old, new),
+        _text(pair.new, new, old),
+    )
+
+
+def _text(statement: Declaration | None, model: Model, other: Model) -> str:
+    """With the definitions in it that the other version has otherwise."""
+    if not statement:
+        return ""
+    used = (model.quantities[name] for name in sorted(model.reach(statement)))
+    own = [d for d in used if d.kind == "local" and other.quantities.get(d.name, d) != d]
+    return "\n".join(print_declaration(d, model) for d in (*own, statement))
