@@ -6,6 +6,7 @@ from verifier.matching.statements import changed_statements
 from verifier.model.domains import key_length
 from verifier.model.model import Model
 from verifier.model.rewrite import renamed
+from verifier.readers.python.provenance import provenance_of
 
 _MOST_TRIES = 24  # ways to pair the names of one form
 
@@ -42,6 +43,7 @@ def new_names(old: Model, new: Model) -> dict[str, str]:
 def _by_form(model: Model, other: Model) -> dict[object, list[str]]:
     found: dict[object, list[str]] = {}
     for name, d in model.quantities.items():
-        if name not in other.quantities:
+        # An input of Python code is where it comes from, and no other name makes it another's.
+        if name not in other.quantities and name not in provenance_of(model):
             found.setdefault((d.kind, d.is_set, key_length(d.binders, model)), []).append(name)
     return found

@@ -1,7 +1,7 @@
 """`diff`: the two versions are loaded, and each family that differs becomes a question."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -95,17 +95,18 @@ def _plan(old: Model, new: Model, given: Given, names: Mapping[str, str], option
     require_well_formed(old, new)
     if not (old.inputs and new.inputs) and not any(map(general_statements, (old, new))):
         return _of_instances(old, new, given, options)
-    work = Work()
-    new, old = paired(new, old, names)
+    moved = {} if names else new_names(old, new)
+    new, old = paired(new, renamed(old, moved) if moved else old, names)
     if refused := plans.unpaired(new, old, _SAME):
         return refused
-    if moved := new_names(old, new):
-        old = renamed(old, moved)
+    if more := new_names(old, new):  # statements may cancel only now that the indices are matched
+        old, moved = renamed(old, more), moved | more
+    work = Work()
+    if moved:
         pairs = listed(f"{before} is now {after}" for before, after in moved.items())
-        work += plans.found(
-            Finding("assumed", "note", f"with these names, statements cancel: {pairs}")
-        )
-    work += plans.as_read(new, old) + plans.found(*_conditions(old, new))
+        message = f"with these names, statements cancel: {pairs}"
+        work += plans.found(Finding("assumed", "note", message))
+    work += plans.as_read(new, old)
     if given:
         old, new = _with_data(old, given), _with_data(new, given)
     for pair in changed_statements(old, new):
@@ -160,24 +161,6 @@ def _of_data(old: Model, new: Model, changed: Sequence[Declaration], options: Op
     detail = "the files hold no whole instance on which to try them"
     check = Check(f"the other values of {names} have no effect", "unknown", detail=detail)
     return Work(Evidence(checks=(check,), changes=changes))
-
-
-def _conditions(old: Model, new: Model) -> Iterator[Finding]:
-    """Where the two versions admit different data."""
-    for model, other in ((new, old), (old, new)):
-        stated = [
-            d for d in model.of_kind("check") if not d.assumed and d not in other.declarations
-        ]
-        stated += [
-            d
-            for d in model.inputs
-            if (theirs := other.quantities.get(d.name))
-            and any(not c.assumed and c not in theirs.conditions for c in d.conditions)
-        ]
-        if stated:
-            message = "the conditions on the data differ, and only data that both admit is covered"
-            yield Finding("assumed", "note", message, stated[0].span)
-            return
 
 
 def _change(pair: Pair, old: Model, new: Model) -> FamilyChange:
