@@ -4,7 +4,7 @@ Nothing is assumed that the file's own instance goes against.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, reduce
 
@@ -17,11 +17,11 @@ from verifier.model.kinds import binding
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration, Expr
 from verifier.model.values import Data, Number, is_number, is_whole
-from verifier.model.walk import children, free_names, walk
+from verifier.model.walk import free_names, walk
 from verifier.readers.python import terms as t
+from verifier.readers.python.preconditions import EXIST, Preconditions, Scope, axes
 from verifier.readers.python.provenance import Provenance
 
-Scope = tuple[n.Binder, ...]
 Component = tuple[str, int]
 _MAGNITUDE = re.compile(r"(math|numpy|numpy\.linalg)\.(hypot|dist|sqrt|norm|f?abs|exp)\(")
 
@@ -38,7 +38,6 @@ class Assumptions:
     ) -> None:
         """`extents` gives for each input those that are its lengths or its keys."""
         self.model, self.wholes, self.provenance, self.extents = model, wholes, provenance, extents
-        self.lengths = {name for name, origin in provenance.items() if origin.extent == "len"}
         self.reasons: list[
             str
         ] = []  # of the checks that are added, unless they speak for themselves
@@ -55,11 +54,10 @@ class Assumptions:
                     old, replace(old, conditions=old.conditions + conditions)
                 )
         evaluator, checks = Evaluator(self.model, self.data), []
-        fitting = (*self.fitting_subscripts(), *self.fitting_lengths(), *self.fitting_members())
-        reasons = dict.fromkeys(self.filled_ranges(), "")
-        reasons |= dict.fromkeys(self.raising(self.in_list), "the lists are long enough")
-        reasons |= dict.fromkeys(fitting, "the subscripts that come from other data exist")
-        reasons |= dict.fromkeys(self.raising(self.divisor), "no divisor is zero")
+        lengths = {name for name, origin in self.provenance.items() if origin.extent == "len"}
+        constants = {d.name for d in self.model.inputs if self.is_constant(d)}
+        reasons = Preconditions(self.model, lengths, self.extents, constants).checks()
+        reasons |= dict.fromkeys(self.fitting_members(), EXIST)
         for check, reason in reasons.items():
             try:
                 if not self.model.reach(check, QUANTITIES) <= self.data.keys() or evaluator.truth(
@@ -106,14 +104,6 @@ class Assumptions:
             else None
         )
 
-    def axes(self, declaration: Declaration) -> list[Expr | None]:
-        """The set of each subscript, where it is one that depends on no other subscript."""
-        found: list[Expr | None] = []
-        for binder in declaration.binders:
-            closed = len(binder.names) == 1 and binder.over and not t.indices_in(binder.over)
-            found += [binder.over] if closed else [None] * len(binder.names)
-        return found
-
     @cached_property
     def homes(self) -> dict[Component, Expr]:
         """What serves as a subscript of a decision lies in the set of that subscript.
@@ -125,8 +115,8 @@ class Assumptions:
         for node, scope in self.nodes:
             pairs: list[tuple[Expr, Expr | None]] = []
             if isinstance(node, n.Ref) and node.name in self.model.varying:
-                axes = self.axes(self.model.quantities[node.name])
-                pairs = [x for x in zip(node.subs, axes, strict=False) if x[0] not in self.tested]
+                sets = axes(self.model.quantities[node.name])
+                pairs = [x for x in zip(node.subs, sets, strict=False) if x[0] not in self.tested]
             elif isinstance(node, n.Compare) and node.op == "=":
                 for ours, theirs in ((node.left, node.right), (node.right, node.left)):
                     bound = binding(theirs.name, scope) if isinstance(theirs, n.Ref) else None
@@ -291,49 +281,6 @@ class Assumptions:
                     found.add(name)
         return found
 
-    def raising(self, need: Callable[[n.Node, Scope], Expr]) -> Iterator[Declaration]:
-        """For each statement, that Python meets no node whose `need` is not met."""
-
-        def met(node: n.Node, scope: Scope) -> Expr:
-            match node:
-                case n.If(test, then, Expr() as otherwise) if not t.varies(test):
-                    first = t.either(t.opposite(test), met(then, scope))
-                    return t.both(met(test, scope), first, t.either(test, met(otherwise, scope)))
-                case n.Logic(_, (first, *_)):
-                    return met(first, scope)
-                case n.Fold(_, (outer, *_) as binders) | Declaration(_, _, (outer, *_) as binders):
-                    parts = (x for x in children(node) if not isinstance(x, n.Binder))
-                    body = t.both(*(met(x, scope + binders) for x in parts))
-                    every = n.Fold("forall", binders, body) if t.indices_in(body) else body
-                    return t.both(met(outer.over or n.ZERO, scope), every)
-            return t.both(need(node, scope), *(met(x, scope) for x in children(node)))
-
-        for d in self.model.of_kind("decision", "constraint", "minimize", "maximize"):
-            if any(need(*pair) != t.TRUE for pair in t.with_scopes(d)):
-                formula = met(d, ())
-                if formula != t.TRUE and not t.varies(formula):
-                    yield Declaration("check", "", (), formula, assumed=True, span=d.span)
-
-    def divisor(self, node: n.Node, scope: Scope) -> Expr:
-        """A divisor that is made of data alone is not zero. One with an index may be a slip."""
-        if not isinstance(node, n.Binary) or node.op != "/" or t.varies(node.right):
-            return t.TRUE
-        inputs = map(self.model.quantities.get, free_names(node.right))
-        if all(d is None or self.is_constant(d) for d in inputs):
-            return t.TRUE
-        has_index = any(map(t.index_name, t.affine(node.right)[0]))
-        return t.TRUE if has_index else n.Compare("!=", node.right, n.ZERO)
-
-    def in_list(self, node: n.Node, scope: Scope) -> Expr:
-        """An index that runs up to another size than the length of its list is below that."""
-        match node:
-            case n.Ref(name, (n.Ref(index, ()) as place,)) if bound := binding(index, scope):
-                lengths, over = self.extents.get(name, set()) & self.lengths, bound[0].over
-                if len(lengths) == 1 and isinstance(over, n.Range) and not t.indices_in(over):
-                    if lengths.isdisjoint(free_names(over)) and over.last:
-                        return n.Compare("<", place, n.Ref(min(lengths)))
-        return t.TRUE
-
     def asserted_minimum(self, declaration: Declaration) -> Number | None:
         """The lower bound that an `assert` states for all entries of an input."""
         bounds = []
@@ -398,88 +345,6 @@ class Assumptions:
                         found.add(ours.name)
         return found
 
-    def filled_ranges(self) -> Iterator[Declaration]:
-        """A range whose first or last item the code reads in any case is not meant to be empty.
-
-        What a claim reads does not count, since it would narrow the other claims.
-        """
-        quantities = self.model.quantities
-        statements = (d for d in self.model.declarations if d.kind not in n.PROPERTIES)
-        for node, scope in (pair for d in statements for pair in t.with_scopes(d)):
-            if not isinstance(node, n.Ref) or not node.subs or node.name not in quantities:
-                continue
-            guards = {name for binder in scope for name in free_names(binder)} & quantities.keys()
-            for sub, axis in zip(node.subs, self.axes(quantities[node.name]), strict=False):
-                if not isinstance(axis, n.Range) or axis.step or not axis.last:
-                    continue
-                at_end = 0 in (t.gap(sub, axis.first), t.gap(sub, axis.last))
-                width = t.collected(axis.last, n.Neg(axis.first))
-                if at_end and free_names(width) and not free_names(width) & guards:
-                    least = -t.affine(width)[1]
-                    formula = n.Compare(">=", t.shifted(width, least), n.Num(least))
-                    yield Declaration("check", "", (), formula, assumed=True, span=node.span)
-
-    def fitting_subscripts(self) -> Iterator[Declaration]:
-        """Python stops at a subscript that does not exist, so data that leads to one is not meant.
-
-        That is assumed where the subscript comes from other data than its set does. A subscript
-        that is computed from a range is left to be checked.
-        """
-        quantities = self.model.quantities
-        for node, scope in self.nodes:
-            if not isinstance(node, n.Ref) or not node.subs or node.name not in self.model.varying:
-                continue
-            for sub, axis in zip(node.subs, self.axes(quantities[node.name]), strict=False):
-                if axis is None or not free_names(axis) or not self.is_foreign(sub, axis, scope):
-                    continue
-                body = n.Compare("in", sub, axis)
-                if (
-                    t.indices_in(sub)
-                    and (len(scope) > 1 or scope[0].condition)
-                    and not t.index_name(sub)
-                ):
-                    continue
-                binders = _needed(sub, scope)
-                if binders is not None:
-                    formula: Expr = n.Fold("forall", binders, body) if binders else body
-                    yield Declaration(
-                        "check", "", (), _canonical(formula), assumed=True, span=node.span
-                    )
-
-    def fitting_lengths(self) -> Iterator[Declaration]:
-        """A list whose subscript wraps around has the items that the other passes read."""
-        for node, scope in self.nodes:
-            match node:
-                case n.Ref(name, (n.If(n.Compare("<", place, n.ZERO), _, same),)) if place == same:
-                    lengths = self.extents.get(name, set()) & self.lengths
-                case _:
-                    continue
-            binders = _needed(place, scope) or ()
-            if len(lengths) == len(binders) == len(t.indices_in(place)) == 1:
-                if lengths.isdisjoint(free_names(binders[0])):
-                    length = n.Ref(min(lengths))
-                    fits = t.both(
-                        n.Compare("<", place, length), n.Compare(">=", place, n.Neg(length))
-                    )
-                    formula = _canonical(n.Fold("forall", binders, fits))
-                    yield Declaration("check", "", (), formula, assumed=True, span=node.span)
-
-    def is_foreign(self, sub: Expr, axis: Expr, scope: Scope) -> bool:
-        if t.is_constant(sub):
-            return not (isinstance(axis, n.Range) and axis.first == sub)
-        if not (
-            bound := binding(sub.name, scope) if isinstance(sub, n.Ref) and not sub.subs else None
-        ):
-            return False
-        over = bound[0].over
-        if not isinstance(over, n.Range | n.SetLiteral) or over == axis or t.indices_in(over):
-            return False
-        ours, theirs = free_names(over), free_names(axis)
-        return not ours or (
-            ours != theirs
-            and (not isinstance(axis, n.Range) or bool((ours | theirs) & self.lengths))
-        )
-
 
 def pinned(data: Data, name: str) -> Expr | None:
     """The set of the one number that is written out for an input."""
@@ -512,22 +377,3 @@ def _extent_of(over: Expr | None) -> str | None:
     if isinstance(over, n.Range) and over.first == n.ZERO and over.last and not over.step:
         over = t.shifted(over.last, 1)
     return over.name if isinstance(over, n.Ref) else None
-
-
-def _needed(sub: Expr, scope: Scope) -> Scope | None:
-    """The binder of a subscript, unless a condition may keep it from some of its members."""
-    names = t.indices_in(sub)
-    if any(binder.condition and names & t.indices_in(binder.condition) for binder in scope):
-        return None
-    found = tuple(replace(b, condition=None) for b in scope if names & set(b.names))
-    alone = all(len(b.names) == 1 and not (b.over and t.indices_in(b.over)) for b in found)
-    return found if alone else None
-
-
-def _canonical(formula: Expr) -> Expr:
-    """With one name for the index, so that equal checks are seen to be equal."""
-    if not isinstance(formula, n.Fold) or formula.body is None:
-        return formula
-    (binder,), index = formula.binders, t.INDEX
-    body = t.put(formula.body, {binder.names[0]: n.Ref(index)})
-    return n.Fold("forall", (replace(binder, pattern=(n.Bind(index),)),), body)
