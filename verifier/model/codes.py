@@ -41,6 +41,7 @@ Code: TypeAlias = Literal[
     "model-changed",
     "scaled-objective",
     "relaxation",
+    "optimum-moves",
     # Audit
     "never-binds",
     "redundant",

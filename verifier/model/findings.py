@@ -6,6 +6,7 @@ from typing import Literal, Self, TypeAlias
 
 from verifier.model.changes import FamilyChange
 from verifier.model.codes import Code, Severity
+from verifier.model.data_changes import DataChange, Effect
 from verifier.model.ledger import Display
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault
@@ -249,12 +250,16 @@ class Evidence:
     not_checked: tuple[NotChecked, ...] = ()
     changes: tuple[FamilyChange, ...] = ()
     displays: tuple[Display, ...] = ()  # the ledger of the papers among the models
+    culprits: tuple[DataChange, ...] | None = None  # only where two sets of data are compared
+    effects: tuple[Effect, ...] = ()  # of their changes on the optimum, the largest first
 
     def __add__(self, other: "Evidence") -> Self:
-        names = (each.name for each in fields(Evidence) if each.name != "solved")
-        joined = {name: getattr(self, name) + getattr(other, name) for name in names}
+        joined = {each.name: getattr(self, each.name) for each in fields(Evidence)}
+        for name, own in joined.items():
+            if (added := getattr(other, name)) is not None and not (own and name == "solved"):
+                joined[name] = added if own is None else own + added
         joined["not_checked"] = tuple(dict.fromkeys(joined["not_checked"]))
-        return type(self)(solved=self.solved or other.solved, **joined)
+        return type(self)(**joined)
 
     @property
     def errors(self) -> tuple[Finding, ...]:

@@ -76,6 +76,8 @@ LARGE_FILES = Record(
 )
 
 SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ("rounding",))
+MIXED_DATA = _on_instance("a mix of the data is solved", f"{_FEASIBILITY}.trial.screen", ())
+CONFLICT = _on_instance("the conflict is found", f"{_FEASIBILITY}.trial.confirm", ("infeasible",))
 REPAIR = Record(
     "a repair is found", "verifier.repairs.search.find_repairs", ("no-repair",), "question",
     found="no repair was found",

@@ -6,6 +6,7 @@ from hashlib import sha256
 from typing import Any
 
 from verifier.model.changes import FamilyChange
+from verifier.model.data_changes import DataChange, Effect
 from verifier.model.findings import (
     Check,
     Evidence,
@@ -53,6 +54,9 @@ class Writer:
             document["displays"] = [display_json(display) for display in result.displays]
         if result.changes:
             document["changes"] = [change_json(change) for change in result.changes]
+        if result.culprits is not None:
+            document["culprits"] = [data_change_json(change) for change in result.culprits]
+            document["effects"] = [effect_json(effect) for effect in result.effects]
         if result.solved:
             document |= solved_json(result.solved)
         if result.repairs:
@@ -110,6 +114,25 @@ def display_json(display: Display) -> Json:
         "status": display.status,
         "why": display.why,
         "statements": list(display.statements),
+    }
+
+
+def data_change_json(change: DataChange) -> Json:
+    return {
+        "file": change.span.source.name,
+        "line": change.span.line if change.span.source.text else None,
+        "name": change.name,
+        "old": value_to_json(change.old),
+        "new": value_to_json(change.new),
+    }
+
+
+def effect_json(effect: Effect) -> Json:
+    return {
+        "changes": [data_change_json(change) for change in effect.changes],
+        "status": effect.status,
+        "by": None if effect.by is None else float(effect.by),
+        "relaxed": effect.relaxed,
     }
 
 
