@@ -116,7 +116,7 @@ def test_a_counterexample_with_a_computed_input_is_a_warning():
     (finding,) = judge(
         Evidence((Finding("claim-refuted", "error", "", witness=witness),)), [model]
     ).findings
-    assert finding.severity == "warning" and "far" in finding.notes[0]
+    assert finding.severity == "warning" and any("value for far" in x for x in finding.notes)
 
 
 def test_an_assumption_is_a_python_expression():
