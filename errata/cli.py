@@ -22,11 +22,13 @@ from errata.flags import (
     Page,
     Run,
     Scripts,
+    Selection,
     Settings,
     Sizes,
     with_groups,
 )
 from errata.output.streams import is_lost_output, status_after
+from errata.project import ProjectCommand
 
 if TYPE_CHECKING:
     from errata.commands import Commands
@@ -70,7 +72,7 @@ Assume = Annotated[
 PageFile = Annotated[
     Path | None, Option(metavar="FILE", help="Also save the result as a self-contained web page.")
 ]
-_NO_SIZES, _NO_RUN, _NO_SCRIPTS = Sizes(), Run(), Scripts()
+_NO_SIZES, _NO_RUN, _NO_SCRIPTS, _NO_SELECTION = Sizes(), Run(), Scripts(), Selection()
 
 
 @contextmanager
@@ -80,6 +82,7 @@ def _commands(
     run: Run = _NO_RUN,
     solves: bool = True,
     scripts: Scripts = _NO_SCRIPTS,
+    selection: Selection = _NO_SELECTION,
 ) -> Iterator["Commands"]:
     """A worker starts first, so that it loads the solvers while the model is being read."""
     if solves and not run.cluster:
@@ -93,7 +96,8 @@ def _commands(
 
     forget_opened()
     with concluding(output) as terminal:
-        yield Commands(terminal, options_of(sizes, run, scripts, _Program.script_arguments))
+        options = options_of(sizes, run, scripts, selection, _Program.script_arguments)
+        yield Commands(terminal, options, selection.write_baseline)
 
 
 def _print_version(wanted: bool) -> None:
@@ -113,7 +117,7 @@ def _program(
     """The callback of `--version` does all that there is to do here."""
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def report(
     case: Annotated[
@@ -133,28 +137,35 @@ def report(
         raise typer.Exit(commands.report(case, out, instances, given, sizes.max_size))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def lint(
     models: Annotated[
-        list[Path], Argument(metavar="MODEL...", help="Model files, and perhaps one data file.")
+        list[Path],
+        Argument(metavar="MODEL...", help="Model files or folders, and perhaps a data file."),
     ],
     only_models: Annotated[
         bool, Option("--only-models", help="Pass over files in which no model is found.")
     ] = False,
+    exclude: Annotated[
+        list[str] | None, Option(metavar="PATTERN", help="Pass over the paths that match this.")
+    ] = None,
     *,
     given: Settings,
     sizes: Sizes,
     run: Run,
     scripts: Scripts,
+    selection: Selection,
     shown: OutputOrSarif,
 ) -> None:
     """Find static defects. Index errors come with a witness."""
-    with _commands(shown, sizes, run, solves=False, scripts=scripts) as commands:
-        raise typer.Exit(commands.lint(models, given, only_models))
+    with _commands(
+        shown, sizes, run, solves=False, scripts=scripts, selection=selection
+    ) as commands:
+        raise typer.Exit(commands.lint(models, given, only_models, exclude or ()))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def show(
     model: ModelFile,
@@ -171,7 +182,7 @@ def show(
         raise typer.Exit(commands.show(model, Page(html, "")))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def notation(
     paper: Annotated[Path, Argument(metavar="PAPER", help="A .tex, .md, .rst or .ipynb file.")],
@@ -187,7 +198,7 @@ def notation(
         raise typer.Exit(commands.notation(paper, output))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def verify(
     model: ModelFile,
@@ -196,14 +207,15 @@ def verify(
     sizes: Sizes,
     run: Run,
     scripts: Scripts,
+    selection: Selection,
     shown: Output,
 ) -> None:
     """Prove or refute the model's claims."""
-    with _commands(shown, sizes, run, scripts=scripts) as commands:
+    with _commands(shown, sizes, run, scripts=scripts, selection=selection) as commands:
         raise typer.Exit(commands.verify(model, assume or ()))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def compare(
     model: ModelFile,
@@ -218,10 +230,11 @@ def compare(
     sizes: Sizes,
     run: Run,
     scripts: Scripts,
+    selection: Selection,
     shown: Output,
 ) -> None:
     """Look for data on which optimum or feasibility differs."""
-    with _commands(shown, sizes, run, scripts=scripts) as commands:
+    with _commands(shown, sizes, run, scripts=scripts, selection=selection) as commands:
         page = Page(html, f"{model.name} compared with {reference.name}")
         raise typer.Exit(
             commands.compare(
@@ -230,7 +243,7 @@ def compare(
         )
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def audit(
     model: ModelFile,
@@ -242,15 +255,16 @@ def audit(
     sizes: Sizes,
     run: Run,
     scripts: Scripts,
+    selection: Selection,
     shown: OutputOrSarif,
 ) -> None:
     """Lint, claims, and the checks that need no reference."""
-    with _commands(shown, sizes, run, scripts=scripts) as commands:
+    with _commands(shown, sizes, run, scripts=scripts, selection=selection) as commands:
         page = Page(html, f"Audit of {model.name}")
         raise typer.Exit(commands.audit(model, data, given, assume or (), page))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def solve(
     model: ModelFile,
@@ -266,7 +280,7 @@ def solve(
         raise typer.Exit(commands.solve(model, data, given))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def repair(
     model: ModelFile,
@@ -288,7 +302,7 @@ def repair(
         raise typer.Exit(commands.repair(model, against, names or (), output))
 
 
-@app.command()
+@app.command(cls=ProjectCommand)
 @with_groups
 def export(
     model: ModelFile,

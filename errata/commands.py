@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,27 +15,46 @@ from errata.output.terminal import Terminal
 from errata.saving import require_writable, save
 from verifier import Model, Options, Result, api
 from verifier.analysis.findings import require_well_formed
+from verifier.model import limits
 from verifier.model.findings import refusal
 from verifier.model.model import PICK
+from verifier.model.wording import counted
 from verifier.readers.files import is_paper, only_model
 from verifier.readers.instances import Given
+from verifier.run.baseline import FORMAT, baseline_text, read_baseline
 from verifier.run.loading import load_all
+from verifier.run.silencing import beyond_baseline
 
 _DATA_SUFFIXES = (".dat", ".json", ".alb")
 
 
 class Commands:
-    def __init__(self, terminal: Terminal, options: Options) -> None:
-        self.terminal, self.options = terminal, options
+    def __init__(self, terminal: Terminal, options: Options, new_baseline: Path | None) -> None:
+        self.terminal, self.options, self.new_baseline = terminal, options, new_baseline
+        if new_baseline:
+            _require_no_other_file(new_baseline)
+            self._reserve(new_baseline)
+            terminal.streams = False
 
-    def lint(self, files: Sequence[Path], settings: Settings, only_models: bool) -> int:
-        paths: list[object] = [file for file in files if file.suffix.lower() not in _DATA_SUFFIXES]
+    def lint(
+        self, files: Sequence[Path], settings: Settings, only_models: bool, exclude: Sequence[str]
+    ) -> int:
+        paths: list[object] = [
+            f for f in files if f.is_dir() or f.suffix.lower() not in _DATA_SUFFIXES
+        ]
         path = next((file for file in files if file not in paths), None)
         if len(files) > len(paths) + 1 or not paths:
             raise refusal("option", "lint takes model files, and at most one data file")
         data = _data(path, settings)
         return self._shown(
-            api.lint(paths, self.options, data=data, only_models=only_models, watcher=self.terminal)
+            api.lint(
+                paths,
+                self.options,
+                data=data,
+                only_models=only_models,
+                exclude=exclude,
+                watcher=self.terminal,
+            )
         )
 
     def verify(self, path: Path, assume: Sequence[str]) -> int:
@@ -171,13 +191,30 @@ class Commands:
             )
         self._reserve(*filter(None, [page.path]))
 
+    def _accepted(self, result: Result, path: Path) -> Result:
+        """The result as the next command will give it, with this baseline."""
+        findings = [finding for finding in result.findings if finding.code != "internal-error"]
+        save({path: [baseline_text(findings, path)]})
+        typer.echo(f"{counted(len(findings), 'finding')} saved in {path}", err=True)
+        return beyond_baseline(result, read_baseline(path), self.terminal.models)
+
     def _shown(self, result: Result, page: Page | None = None) -> int:
+        if self.new_baseline and not result.refusals:
+            result = self._accepted(result, self.new_baseline)
         self.terminal.show(result)
         if page and page.path:
             from errata.report.page import result_page
 
             save({page.path: [result_page(page.title, result, self.terminal.models)]})
         return result.status
+
+
+def _require_no_other_file(baseline: Path) -> None:
+    """As after `--write-baseline a.mod b.mod`, where the name of the baseline was forgotten."""
+    if baseline.is_file() and baseline.stat().st_size:
+        with suppress(OSError), baseline.open("rb") as file:
+            if FORMAT.encode() not in file.read(limits.FILE_BYTES).replace(b"\0", b""):
+                raise refusal("option", f"{baseline} is not a baseline, and would be lost")
 
 
 def _require_source(models: Sequence[Model]) -> None:

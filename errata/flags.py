@@ -22,6 +22,12 @@ class Engine(StrEnum):
     random = "random"
 
 
+class FailOn(StrEnum):
+    error = "error"
+    warning = "warning"
+    note = "note"
+
+
 @dataclass(frozen=True)
 class Output:
     json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False
@@ -107,6 +113,23 @@ class Settings:
     robot_factor: Annotated[
         str | None,
         Option(metavar="F", help="For .alb data: robots can do every task, in F times the time."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    select: Annotated[
+        list[str] | None, Option(metavar="CODE,...", help="Report only these codes.")
+    ] = None
+    ignore: Annotated[
+        list[str] | None, Option(metavar="CODE,...", help="Do not report these codes.")
+    ] = None
+    fail_on: Annotated[FailOn, Option(help="The least severity that gives exit 1.")] = FailOn.error
+    baseline: Annotated[
+        Path | None, Option(metavar="FILE", help="Report only findings that are not in this file.")
+    ] = None
+    write_baseline: Annotated[
+        Path | None, Option(metavar="FILE", help="Save today's findings as the baseline.")
     ] = None
 
 

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from errata.flags import Run, Scripts, Sizes
+from errata.flags import Run, Scripts, Selection, Sizes
 from verifier import Options
 from verifier.model.findings import refusal
 from verifier.model.values import Number, parse_number
 
 
-def options_of(sizes: Sizes, run: Run, scripts: Scripts, arguments: Sequence[str]) -> Options:
+def options_of(
+    sizes: Sizes, run: Run, scripts: Scripts, selection: Selection, arguments: Sequence[str]
+) -> Options:
     """`arguments` are those for the script. A flag that is not given keeps its default."""
     limits = pairs(sizes.size or (), "--size")
     for name, value in limits.items():
@@ -25,10 +27,18 @@ def options_of(sizes: Sizes, run: Run, scripts: Scripts, arguments: Sequence[str
         "run": scripts.execute,
         "python": scripts.python,
         "notation": scripts.notation,
+        "select": codes(selection.select or ()),
+        "ignore": codes(selection.ignore or ()),
+        "fail_on": selection.fail_on.value,
+        "baseline": None if selection.write_baseline else selection.baseline,
         "arguments": tuple(arguments),
         "take": int(scripts.take) if scripts.take and _is_count(scripts.take) else scripts.take,
     }
     return Options(**{name: value for name, value in given.items() if value is not None})
+
+
+def codes(items: Sequence[str]) -> tuple[str, ...]:
+    return tuple(code for item in items for code in item.replace(",", " ").split())
 
 
 def _is_count(text: str) -> bool:

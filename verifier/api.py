@@ -16,13 +16,13 @@ from verifier.matching.pairing import assuming, paired
 from verifier.model.findings import Finding, InputError, Solved, refusal
 from verifier.model.model import Model
 from verifier.model.values import Data
-from verifier.readers.files import is_nothing
 from verifier.readers.instances import Given, has_own_data, yielding_to
 from verifier.run import plans, registry
-from verifier.run.loading import ModelLike, load_all, load_one
+from verifier.run.folders import is_folder, load_each
+from verifier.run.loading import ModelLike, load_one
 from verifier.run.plans import Work
 from verifier.run.result import Result
-from verifier.run.scheduler import Watcher, carry_out
+from verifier.run.scheduler import Watcher, carry_out, carry_out_each
 
 DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str] | Given
 _DEFAULTS = Options()
@@ -43,30 +43,39 @@ def lint(
     *,
     data: DataLike | None = None,
     only_models: bool = False,
+    exclude: Sequence[str] = (),
     watcher: Watcher | None = None,
 ) -> Result:
     """Static defects, and subscripts that can leave their range. `data` shows what is meant.
 
-    In a list, a file that cannot be used is a finding, so that the others are still checked.
+    A folder stands for the models under it, without what git ignores or a pattern of `exclude`
+    matches. In a folder or a list, a file that cannot be used is a finding, so that the others
+    are still checked.
     """
-    watcher, work, unusable = watcher or Watcher(), Work(), list[Finding]()
-    for each in model if isinstance(model, list) else [model]:
-        try:
-            models = load_all(each, options)
-        except InputError as error:
-            if any(finding.code not in ("syntax", "data") for finding in error.findings):
-                if not isinstance(model, list):
-                    raise
-                unusable += error.findings
-            work += plans.found(*error.findings)
+    watcher, works, unusable = watcher or Watcher(), list[Work](), list[Finding]()
+    named = model if isinstance(model, list) else [model]
+    linted = set[str]()
+    for each, loaded in load_each(named, options, only_models, exclude):
+        if isinstance(loaded, InputError):
+            if all(f.code in ("syntax", "data") or f.severity != "error" for f in loaded.findings):
+                works.append(plans.found(*loaded.findings))
+            elif each is model and not is_folder(each):
+                raise loaded
+            else:
+                unusable += loaded.findings
             continue
-        for one in (m for m in models if not (only_models and is_nothing(m))):
+        work = Work()
+        for one in loaded:
             if _given(data) and is_well_formed(one):
                 one, instance, warnings = _with_instance(one, data)
                 one, work = replace(one, data=instance), work + warnings
             work += plans.lint_with_instance(one, options)
-    _require_sizes(work.models, options)
-    return replace(carry_out(work, options, watcher), refusals=tuple(unusable))
+        works.append(work)
+        if isinstance(each, str | PathLike):
+            linted.add(str(Path(each)))
+    _require_sizes([one for work in works for one in work.models], options)
+    result = carry_out_each(works, options, watcher, linted)
+    return replace(result, findings=(*unusable, *result.findings), refusals=tuple(unusable))
 
 
 def verify(

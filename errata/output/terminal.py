@@ -27,6 +27,12 @@ def _paint(text: str, colour: str) -> str:
     return text if os.environ.get("NO_COLOR") else typer.style(text, fg=colour, bold=True)
 
 
+def _document(result: Result) -> dict[str, Any]:
+    writer = Writer()
+    silenced = [{**writer.finding(each.finding), "by": each.by} for each in result.silenced]
+    return writer.document(result) | ({"silenced": silenced} if silenced else {})
+
+
 class Terminal(Watcher):
     """It prints the findings of a long command as they are found, and the rest at the end.
 
@@ -93,14 +99,15 @@ class Terminal(Watcher):
         self.stop()
         output = self.output
         if output.form == "json":
-            typer.echo(json.dumps(Writer().document(result), indent=1))
+            typer.echo(json.dumps(_document(result), indent=1))
         elif output.form == "sarif":
             from errata.output.sarif import sarif
 
-            typer.echo(json.dumps(sarif(result), indent=1))
+            typer.echo(json.dumps(sarif(result, self.models), indent=1))
         else:
             folded = not (output.verbose or solution)
-            typer.echo(result_text(result, _paint, solution, folded, self._printed))
+            text = result_text(result, _paint, solution, folded, self._printed)
+            typer.echo(result.with_silenced_counted(text))
         if output.traceback:
             for finding in (finding for finding in result.findings if finding.traceback):
                 typer.echo(harmless(finding.traceback), err=True)

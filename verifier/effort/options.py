@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
+from verifier.model.codes import Code, Severity
 from verifier.model.findings import refusal
+from verifier.model.wording import did_you_mean
 
 EngineName: TypeAlias = Literal["smt", "random", "auto"]
 USUAL_SECONDS, _REPAIR_SECONDS = 60, 120
@@ -29,6 +31,9 @@ class Options:
     command line, and `take` is the number of the solve call to take, or "failed".
 
     `notation` is the path of a notation sheet, which settles the reading of a paper.
+
+    Findings are reported if their code is in `select`, or that is empty, and not in `ignore`, and
+    if the file `baseline` does not have them. `fail_on` is the least severity that fails a result.
     """
 
     max_size: int = _Unset(4)
@@ -45,6 +50,10 @@ class Options:
     arguments: Sequence[str] = ()
     take: int | Literal["failed"] = 1
     notation: str | PathLike[str] | None = None
+    select: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    baseline: str | PathLike[str] | None = None
+    fail_on: Severity = "error"
 
     def limit_of(self, size: str) -> float:
         """The largest value that the user allows for this size."""
@@ -77,3 +86,16 @@ class Options:
             raise refusal("option", f"take must be a number from 1, or failed, not {self.take}")
         if self.engine not in ("smt", "random", "auto"):
             raise refusal("option", f"engine must be smt, random or auto, not {self.engine}")
+        if self.fail_on not in get_args(Severity):
+            raise refusal("option", f"fail_on must be error, warning or note, not {self.fail_on}")
+        for name in ("select", "ignore"):
+            _require_codes(name, getattr(self, name))
+
+
+def _require_codes(name: str, codes: Sequence[str]) -> None:
+    if isinstance(codes, str):
+        raise refusal("option", f"{name} takes a list of codes, such as [{codes!r}]")
+    for code in codes:
+        if code not in get_args(Code):
+            hint = did_you_mean(str(code), get_args(Code)) or "`errata explain` lists them"
+            raise refusal("option", f"`{code}` in {name} is not the code of a finding", hint=hint)

@@ -21,6 +21,7 @@ Code: TypeAlias = Literal[
     "nonlinear",
     "assumed",
     "notation",
+    "unused-ignore",
     # Slips that only code has
     "wrap-around",
     "stale-index",

@@ -5,10 +5,11 @@ import os
 import queue
 import threading
 import time
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 
 from verifier.effort.options import Options
 from verifier.model.findings import Evidence, Finding
@@ -17,6 +18,7 @@ from verifier.run.job import Job
 from verifier.run.judge import early_findings, judge
 from verifier.run.plans import Work
 from verifier.run.result import Result
+from verifier.run.silencing import Silencer
 from verifier.run.supervise import in_one_worker, stop_all
 
 
@@ -49,35 +51,68 @@ def cores() -> int:
 
 
 def carry_out(work: Work, options: Options, watcher: Watcher | None = None) -> Result:
-    return judge(sum(run_jobs(work, options, watcher), work.known), work.models)
+    return carry_out_each([work], options, watcher)
+
+
+def carry_out_each(
+    works: Sequence[Work],
+    options: Options,
+    watcher: Watcher | None = None,
+    linted: Collection[str] = (),
+) -> Result:
+    """Each is judged by itself, so that doubt about one file does not touch another.
+
+    `linted` are the files of which `lint` has taken every model.
+    """
+    silencer = Silencer(works, options, linted)
+    evidence = _evidence_of(works, options, watcher or Watcher(), silencer)
+    return _result(works, evidence, silencer)
 
 
 def run_jobs(work: Work, options: Options, watcher: Watcher | None = None) -> list[Evidence]:
     """The evidence in the order of the jobs, however many run at once."""
-    watcher, jobs, ended = watcher or Watcher(), work.jobs, dict[int, Evidence]()
-    watcher.planned(work.models)
+    return _evidence_of([work], options, watcher or Watcher(), Silencer([], options, ()))
+
+
+def _result(
+    works: Sequence[Work], evidence: Iterable[Evidence], silencer: Silencer, is_whole: bool = True
+) -> Result:
+    judged, rest = [], iter(evidence)
+    for work in works:
+        own = sum(islice(rest, len(work.jobs)), work.known)
+        judged.append((work, judge(own if is_whole else replace(own, refusals=()), work.models)))
+    return silencer.settled(judged)
+
+
+def _evidence_of(
+    works: Sequence[Work], options: Options, watcher: Watcher, silencer: Silencer
+) -> list[Evidence]:
+    jobs, ended = [job for work in works for job in work.jobs], dict[int, Evidence]()
+    owners = [work for work in works for _ in work.jobs]
+    watcher.planned([model for work in works for model in work.models])
     if not jobs:
         return []
 
-    def announce(evidence: Evidence) -> None:
+    def announce(evidence: Evidence, work: Work) -> None:
         for finding in early_findings(evidence, work.models):
-            watcher.found(finding)
+            if not silencer.may_silence(finding):
+                watcher.found(finding)
 
-    announce(work.known)
+    for work in works:
+        announce(work.known, work)
     seconds = (options.total_time_limit or math.inf) - (time.monotonic() - watcher.started)
     try:
         with closing(_as_they_end(_lanes(jobs), options, seconds)) as ending:
             while unfinished := [job for at, job in enumerate(jobs) if at not in ended]:
                 watcher.advanced(len(ended), len(jobs), unfinished[0].name)
                 at, ended[at] = next(ending)
-                announce(ended[at])
+                announce(ended[at], owners[at])
     except KeyboardInterrupt:
         known = (
             ended.get(at) or job.stopped("interrupted", Evidence(), 0)
             for at, job in enumerate(jobs)
         )
-        so_far = replace(sum(known, work.known), refusals=())
-        raise Interrupted(judge(so_far, work.models)) from None
+        raise Interrupted(_result(works, known, silencer, is_whole=False)) from None
     return [ended[at] for at in range(len(jobs))]
 
 

@@ -9,6 +9,8 @@ are also words of prose, so it takes more than the first word:
 | has a name, and then a formula in nothing but the model's own names | refused |
 | is such a formula without a name, or `possible NAME: FORMULA` without a `;` | warned of |
 | anything else | prose |
+
+`errata: ignore[CODE]` is neither a claim nor a hint, and no part of one.
 """
 
 import re
@@ -22,7 +24,9 @@ from verifier.readers.common.text import SIGNS
 
 LOOKS_LIKE_A_CLAIM = "this comment looks like a claim, but is not one"
 MARGIN = r"[\s\u200b\u2060\ufeff*!:>@=-]*+"  # what may stand between a comment's sign and its words
-MARK = r"(?i:er+at+(?:a|um))\b[\s\u200b]*[:：;,-]*"  # `errata:`, however it was typed
+_IGNORE = r"(?:(?i:errata[^\S\n]*:[^\S\n]*ignore)(?=[^\S\n]*\[)|errata:[^\S\n]*ignore\b)"
+IGNORE = re.compile(rf"\b{_IGNORE}(?:[^\S\n]*\[(?=[^\]\n]*\]))?(?P<codes>(?<=\[)[^\]\n]*|)\]?")
+MARK = rf"(?!{_IGNORE})(?i:er+at+(?:a|um))\b[\s\u200b]*[:：;,-]*"  # `errata:`, however it was typed
 _START = re.compile(rf"{MARGIN}(?P<said>(?:{MARK}\s*)?(?i:claim|cliam|calim|poss?ible))")
 _STATEMENT = re.compile(
     rf"""(?P<mark>{MARK}\s*)? (?P<word>(?i:claims?|cliam|calim|poss?ible))\b \s*:?\s*
@@ -79,7 +83,7 @@ def suspects(lines: Sequence[Span]) -> Iterator[Suspect]:
                 if not are_adjacent(own[-1], following) or _START.match(following.text):
                     break
                 own.append(following)
-            text = "\n".join(span.text.lstrip(" \t*") for span in own)
+            text = "\n".join(IGNORE.split(span.text)[0].lstrip(" \t*") for span in own)
             yield Suspect(own[0], text.translate(_PLAIN))
 
 
