@@ -13,6 +13,7 @@ from verifier.model.domains import literal
 from verifier.model.source import Span
 from verifier.model.values import INFINITY
 from verifier.model.walk import conjunction, walk
+from verifier.readers.paper.dots import with_dots_as_sum
 from verifier.readers.paper.signs import KEYWORDS, Sign, joined
 from verifier.readers.paper.syntax import Cases, Chain, Marker, NotRead, Over, Prose, Symbol
 from verifier.readers.paper.vocabulary import Vocabulary, is_letters
@@ -80,11 +81,15 @@ class Parser:
         if (sign := self.sign()) is None:
             return NotRead("the formula ends too early", self.signs[-1].span)
         if sign.text == "...":
-            return NotRead("terms with dots between them are not read", sign.span, "write a sum")
+            return NotRead("the rule behind these dots is not plain", sign.span, "write a sum")
         if sign.text.startswith("\\") and sign.text[1:].isalpha():
             hint = "if it is a macro of yours, define it in this file"
             return NotRead(f"the command {sign.text} is not known here", sign.span, hint)
         return NotRead(f"`{sign.text}` is not understood here", sign.span)
+
+    def unexpected_at(self, position: int) -> NotRead:
+        self.at = position
+        return self.unexpected()
 
     def since(self, start: int) -> Span:
         first = self.signs[min(start, len(self.signs) - 1)]
@@ -278,7 +283,13 @@ class Parser:
     def sum(self) -> n.Expr:
         start, terms = self.at, [self.signed()]
         while self.peek() in ("+", "-") and self.peek(1) not in _CLOSERS:
-            terms.append(self.signed())
+            if (self.peek(), self.peek(1), self.peek(2)) == ("+", "...", "+"):
+                dots, self.at = self.at + 1, self.at + 3
+                if not (summed := with_dots_as_sum(terms, self.product())):
+                    raise self.unexpected_at(dots)
+                terms = summed
+            else:
+                terms.append(self.signed())
         return terms[0] if len(terms) == 1 else self.placed(n.Add(tuple(terms)), start)
 
     def signed(self) -> n.Expr:
@@ -356,6 +367,9 @@ class Parser:
         is_fenced = self.signs[self.at - 1].text == ")"
         if self.peek() in ("_", "^") and isinstance(base, Symbol) and not is_fenced:
             return self.scripted(base, start)
+        if is_fenced and [self.peek(ahead) for ahead in range(4)] == ["^", "{", "+", "}"]:
+            self.at += 4
+            return self.placed(n.Call("max", (n.ZERO, base)), start)
         if base == n.ONE and self.accept("_"):  # an indicator
             return self.placed(n.Binary("*", base, self.group()), start)
         if self.accept("^"):
@@ -435,7 +449,9 @@ class Parser:
             self.at += 4
         if len(digits) > limits.NUMBER_DIGITS:
             raise NotRead("the number is too long", sign.span)
-        value = Fraction(digits)
+        while self.peek() == "," and (more := self.sign(1)) and re.fullmatch(r"0\d\d", more.text):
+            digits, self.at = digits + more.text, self.at + 2
+        value = Fraction(digits) / (100 if self.accept("\\%") else 1)
         return self.placed(n.Num(int(value) if value.denominator == 1 else value), start)
 
     def call(self, function: str, start: int) -> n.Expr:
@@ -707,7 +723,7 @@ class Parser:
             is_word = sign.kind == "word" and self.peek(1) not in ("(", "\\{")
             if is_above and sign.kind == "run" and self.peek(1) in ("}", ","):
                 is_word = sign.text in self.vocabulary.words_above
-            if text in (",", ";"):
+            if text in (",", ";", "implies"):
                 self.at += 1
             elif text in ("empty", "\\top", "\\intercal", "*") or is_mark or is_word:
                 items.append(self.label())

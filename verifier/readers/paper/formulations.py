@@ -1,7 +1,7 @@
 """Which formulas of a document make up a formulation, and which text explains it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise, zip_longest
 
@@ -24,6 +24,7 @@ _ASIDE = re.compile(
 )
 _SENSE_AT_END = re.compile(r"(?i)\b(min|max)(imi[sz]e|imi[sz]ar)?\W*$")
 _FOR_ALL = re.compile(r"(?i)\bfor (all|each|every|any)\b[^.]*$")
+_LEAST_WITHOUT_OBJECTIVE = 3  # rows that are a formulation by themselves
 _FARTHEST_STRAY = 150  # paragraphs before an objective
 _LONGEST_INTERLUDE = 600  # characters of prose that need not speak of constraints
 
@@ -69,6 +70,7 @@ class Document:
         )
         self._rows: dict[Line, list[Row] | NotRead] = {}
         self.blocks = self._blocks()
+        self.orphans: set[Line] = set()  # constraints for which no objective was found
 
     def rows(self, line: Line) -> list[Row] | NotRead:
         if line.is_one_of_parts:
@@ -118,7 +120,7 @@ class Document:
                     )
                 ):
                     lead += " " + words
-                    lines = lines_of([(formula, self.signs[formula]) for formula in formulas])
+                    lines = lines_of(list(self._with_quantifier_words(pieces)))
                 else:
                     lead += " " + words
                     letters = {sign.text for formula in formulas for sign in self.signs[formula]}
@@ -132,7 +134,20 @@ class Document:
                     lead, headings, letters = "", [], set()
         return _with_bare_senses_joined(blocks)
 
-    def formulations(self) -> list[Formulation]:
+    def _with_quantifier_words(
+        self, pieces: list[str | Formula]
+    ) -> Iterator[tuple[Formula, list[Sign]]]:
+        """The formulas of a row in running text. Those after a "for" are its quantifier."""
+        is_first, quantifies = True, False
+        for piece in pieces:
+            if isinstance(piece, str):
+                quantifies |= not is_first and "for" in piece.lower().split()
+            elif signs := self.signs[piece]:
+                marker = [Sign("word", "for", signs[0].span, 2)] if quantifies else []
+                is_first = False
+                yield piece, [*marker, *signs]
+
+    def formulations(self, needs_objective: bool) -> list[Formulation]:
         found: list[Formulation] = []
         strays: list[Block] = []  # constraints that no objective has come before
         current: Formulation | None = None
@@ -151,7 +166,7 @@ class Document:
                     current.left_out += rest
                     for line in rest:
                         line.why_left_out = "the text before it does not lead on to more rows"
-            elif len(rest) == len(lines) and not block.is_inline:
+            elif len(rest) == len(lines) and (outline.lists_constraints or not block.is_inline):
                 goes_on = strays and strays[-1] is previous and not block.headings
                 goes_on = goes_on and not _ASIDE.search(block.lead)
                 if goes_on or outline.lists_constraints or _CONSTRAINTS.search(block.lead[-300:]):
@@ -167,6 +182,16 @@ class Document:
         said = (hint.text.split() for paragraph in self.paragraphs for hint in paragraph.hints)
         if with_rows or ["as", "printed"] not in said:  # else the model has only bounds
             found = with_rows
+        taken = {line for f in found for line in (*f.lines, *f.left_out)}
+        loose = [
+            (block.paragraph, line)
+            for block in strays
+            for line in block.lines
+            if line not in taken and line.is_indexed_row
+        ]
+        if not found and not needs_objective and len(loose) >= _LEAST_WITHOUT_OBJECTIVE:
+            found = [Formulation([line for _, line in loose], loose[0][0], loose[-1][0])]
+        self.orphans = {line for _, line in loose if not self.is_domain(line)}
         for position, paragraph in enumerate(self.paragraphs):
             if paragraph.hints and found:
                 min(found, key=lambda f: _distance(f, position)).hints += paragraph.hints
@@ -331,7 +356,8 @@ def _sense_in_words(block: Block) -> str:
         return ""
     lead = block.lead[-_LONGEST_INTERLUDE // 2 :].lower()
     senses = set(re.findall(r"\b(min|max)imi[sz]", lead))
-    is_announced = "objective" in lead and not _CONSTRAINTS.search(lead)
+    is_next = not block.lines[0].has_relation and re.search(r"imi[sz][^.]*$", lead)
+    is_announced = is_next or ("objective" in lead and not _CONSTRAINTS.search(lead))
     return senses.pop() if len(senses) == 1 and is_announced else ""
 
 

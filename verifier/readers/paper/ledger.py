@@ -1,5 +1,6 @@
 """The ledger: every displayed row is read, guessed, unread or not a row, and none vanishes."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -82,11 +83,14 @@ class Ledger:
 
     def _apart(self, entry: Entry, model: Model) -> tuple[Status, str]:
         """Of a display that is no row of the model."""
-        line = entry.line
-        if line and line.sense and not line.why_left_out and not line.explains:
+        if not (line := entry.line):
+            return "not-a-row", self.document.why_left_out(line)
+        if line.sense and not line.why_left_out and not line.explains:
             return "unread", "no rows were found that go with this objective"
+        if line in self.document.orphans and not line.why_left_out:
+            return "unread", "no objective was found that goes with this row"
         declared = [d.name for d in model.quantities.values() if _lies_in(d.span, entry.span)]
-        if line and not line.why_left_out and self.document.is_domain(line):
+        if not line.why_left_out and self.document.is_domain(line):
             declared = declared or sorted(self.document.indexed([line]) & model.varying)
         if declared:
             return "not-a-row", f"it explains {listed(declared)}"
@@ -111,9 +115,10 @@ def _status(
         and _lies_in(premise.remark.span, line.span)
         and not any(name in model.quantities for name in premise.subjects)
     ]
-    if guesses:
-        return "guessed", "; ".join(dict.fromkeys(guesses))
-    return "read", "; ".join(f'"{words}" is taken for a comment' for words in line.comments)
+    comments = [f'"{words}" is taken for a comment' for words in line.comments]
+    may_restrict = any(re.search(r"[$<>=]", words) for words in line.comments)
+    why = "; ".join(dict.fromkeys([*guesses, *comments]))
+    return "guessed" if guesses or may_restrict else "read", why
 
 
 def _unreadable(model: Model, codes: tuple[str, ...]) -> list[Finding]:

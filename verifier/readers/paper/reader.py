@@ -25,6 +25,7 @@ from verifier.readers.paper.comments import (
     comments_of,
 )
 from verifier.readers.paper.document import paragraphs_of
+from verifier.readers.paper.edges import with_edges_as_pairs
 from verifier.readers.paper.formulations import Document, Formulation
 from verifier.readers.paper.guesses import Guesses
 from verifier.readers.paper.homonyms import Homonyms, homonyms_in
@@ -101,7 +102,7 @@ def inferred_notation(source: Source, sheet: Source | None) -> list[Inferred]:
     said = [hint for own in comments for hint in own.hints]
     suspects = [suspect for own in comments for suspect in own.suspects]
     document = Document(paragraphs_of(tokens, said))
-    formulations = document.formulations()
+    formulations = document.formulations(needs_objective=suffix == ".ipynb")
     glossary = Glossary(document, formulations)
     stated = parts_of(sheet, len(formulations)) if sheet and formulations else {}
     every = {f: _hints([*f.hints, *stated.get(at, ())]) for at, f in enumerate(formulations, 1)}
@@ -201,6 +202,8 @@ def _model(
     document, hinted = glossary.document, hints.declarations
     lines = {line: document.rows(line) for line in formulation.lines}
     notation = glossary.around(formulation, document.bases(formulation.lines))
+    if not hints.as_printed:
+        lines, notation = with_edges_as_pairs(lines, notation)
     drafter = _drafted(lines, notation, hinted, hints.as_printed, Homonyms())
     if homonyms := homonyms_in(drafter, notation, hinted):
         drafter = _drafted(lines, notation, hinted, hints.as_printed, homonyms)
@@ -214,6 +217,10 @@ def _model(
             name = _name_of(line)
             message = f"equation {name} is taken to be no part of the formulation"
             guesses.guess(message, line.span, [""], f"`% errata: include {name}` adds it")
+    if not any(line.sense for line in lines):
+        message = "no objective was found, so the rows are checked without one"
+        remark = guesses.note(message, formulation.lines[0].span, "it starts with min or max")
+        guesses.guesses.append(Premise(message, ("",), (), remark, kind="omission"))
     if formulation.adopted:
         message = "the constraints before the objective are taken to belong to it"
         guesses.guess(

@@ -10,6 +10,7 @@ from verifier.model import nodes as n
 from verifier.model.domains import literal
 from verifier.model.source import Span
 from verifier.model.walk import walk
+from verifier.model.wording import counted
 from verifier.readers.paper.document import Formula
 from verifier.readers.paper.formulas import RELATIONS, Parser
 from verifier.readers.paper.signs import KEYWORDS, SENSE, Sign, joined, without_scripts
@@ -17,7 +18,7 @@ from verifier.readers.paper.syntax import Chain, Marker, NotRead, Over, Prose, S
 from verifier.readers.paper.vocabulary import Vocabulary
 
 _INFIX = ("+", "-", "*", "cross", *RELATIONS)
-_ARROWS = ("\\to", "\\rightarrow", "\\longrightarrow", "\\leftarrow", "→", "implies")
+_ARROWS = ("\\leftarrow", "implies")
 _RESTRICTIONS = frozenset(
     ("only", "except", "excepting", "excluding", "unless", "whenever", "provided", "odd", "even")
 )
@@ -83,6 +84,11 @@ class Line:
     @property
     def is_quantifier(self) -> bool:
         return self.signs[0].text in ("forall", "for") and not _quantifies_what_follows(self.signs)
+
+    @property
+    def is_indexed_row(self) -> bool:
+        texts = {sign.text for sign in self.signs}
+        return self.has_relation and not self.explains and not texts.isdisjoint(("sum", "forall"))
 
     @property
     def has_relation(self) -> bool:
@@ -214,16 +220,15 @@ def _trimmed(signs: list[Sign]) -> tuple[list[Sign], str]:
     signs, number = list(signs), ""
     while signs and signs[-1].kind == "operator" and signs[-1].text in (".", ",", ";"):
         signs.pop()
-    if signs and signs[-1].kind == "remark":
-        typed = re.fullmatch(r"\((\d[\w.]*)\)", signs[-1].text)
-        number = typed[1] if typed else ""
+    for tag in (sign for sign in (*signs[:1], *signs[-1:]) if sign.kind == "remark"):
+        typed = re.fullmatch(r"\((\d[\w.]*)\)", tag.text)
+        number = typed[1] if typed else number
     if signs and all(s.kind == "remark" and s.text[1:2].isdecimal() for s in signs):
         return [replace(sign, kind="operator") for sign in signs], ""  # it refers to other rows
     signs = [sign for sign in signs if sign.kind != "remark"]
-    if [sign.text for sign in signs[-3:]] == ["(", "*", ")"]:
-        del signs[-3:]
-    if signs[2:] and signs[0].kind == "number" and signs[1].text == ":":
-        del signs[:2]
+    for end in (1, 2):  # `12:` and `C1:`
+        if signs[end + 1 :] and (signs[end - 1].kind, signs[end].text) == ("number", ":"):
+            del signs[: end + 1]
     if len(signs) > 3 and signs[-3].gap and (signs[-3].text, signs[-1].text) == ("(", ")"):
         is_list = signs[0].text == "(" and signs[1].kind == "number" and signs[2].text == ")"
         if (
@@ -283,6 +288,8 @@ def continues(before: Line, line: Line) -> bool:
         return before.is_bare_sense or (not line.has_relation and first.text in _INFIX)
     if not before.has_relation:
         return first.text in _INFIX
+    if first.text == "for" and not line.formula.display:
+        return True
     if first.text in ("forall", "for"):
         is_quantified = any(sign.text in ("forall", "for") for sign in _outermost(before.signs))
         has_sum = any(sign.text == "sum" for sign in line.signs)
@@ -353,12 +360,36 @@ def rows_of(line: Line, vocabulary: Vocabulary) -> list[Row]:
     if line.sense:
         return [_objective(line, vocabulary)]
     signs = _with_bare_quantifier(line.signs)
-    clauses = list(map(with_named_subject, Parser(signs, vocabulary).whole()))
+    try:
+        clauses = list(map(with_named_subject, Parser(signs, vocabulary).whole()))
+    except NotRead:
+        _require_paired_brackets(line)
+        raise
+    clauses[:1] = map(_with_number_set, clauses[:1])
     if clauses and clauses[0] == Marker("forall"):
         if isinstance(body := clauses[-1], Marker | Prose) or len(clauses) < 3:
             raise NotRead("nothing is said of what is quantified here", line.span)
         return [Row(line, body, clauses[:-1])]
     return _statements(line, clauses)
+
+
+def _require_paired_brackets(line: Line) -> None:
+    opened = [sign for sign in line.signs if sign.text in ("(", "[")]
+    closed = [sign for sign in line.signs if sign.text in (")", "]")]
+    if len(opened) != len(closed):
+        message = f"the row opens {counted(len(opened), 'bracket')} and closes {len(closed)}"
+        raise NotRead(message, line.span, "one is missing")
+
+
+def _with_number_set(statement: n.Expr) -> n.Expr:
+    """Where a row gives an entry its values, a plain Z, R or N is a set of numbers."""
+    match statement:
+        case n.Compare("in", subject, Symbol("Z" | "R" | "N" | "B" as letter) as values):
+            if _has_subscripts(subject) and set(values.scripts) <= {n.Sym("plus")}:
+                return replace(statement, right=Symbol(f"set {letter}", above=values.scripts))
+        case n.Logic("or", (n.Compare("=", Symbol(), n.Num(0)) as first, n.Num(1))):
+            return replace(first, op="in", right=Symbol("set B"))
+    return statement
 
 
 def _objective(line: Line, vocabulary: Vocabulary) -> Row:

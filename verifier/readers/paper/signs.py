@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
 from verifier.model import limits
@@ -31,12 +32,15 @@ _SIGNS = _table({
     "*": r"\cdot \ldotp \ast \cdotp \bullet \star · ⋅", "cross": r"\times ×", "-": "− –",
     "union": r"\cup ∪", "inter": r"\cap ∩", "diff": r"\setminus \backslash \smallsetminus ∖",
     "symdiff": r"\triangle", "and": r"\wedge \land ∧", "or": r"\vee \lor ∨", "not": r"\neg \lnot",
-    "implies": r"\Rightarrow \implies \Longrightarrow ⇒", "forall": r"\forall ∀",
+    "implies": r"\Rightarrow \implies \Longrightarrow ⇒ \to \rightarrow \longrightarrow →",
+    "forall": r"\forall ∀",
     "iff": r"\iff \Leftrightarrow \Longleftrightarrow ⇔",
     "exists": r"\exists ∃", "sum": r"\sum ∑", "prod": r"\prod", "setunion": r"\bigcup",
     "...": r"\dots \ldots \cdots \hdots \dotsc \dotsb …", "infinity": r"\infty ∞",
-    "empty": r"\emptyset \varnothing ∅", "\\{": r"\lbrace", "\\}": r"\rbrace", "[": r"\lbrack",
-    "]": r"\rbrack", "|": r"\mid \vert \lvert \rvert", ":": r"\colon", "'": r"\prime ’ ′",
+    "empty": r"\emptyset \varnothing ∅", "\\{": r"\lbrace", "\\}": r"\rbrace",
+    "[": r"\lbrack \llbracket",
+    "]": r"\rbrack \rrbracket",
+    "|": r"\mid \vert \lvert \rvert", ":": r"\colon", "'": r"\prime ’ ′",
     "(": r"\langle", ")": r"\rangle", "mod": r"\bmod \mod", "/": r"\div",
     ",": r"\atop", "\\frac": r"\dfrac \tfrac \cfrac \nicefrac",
 })  # fmt: skip
@@ -49,7 +53,7 @@ _LETTERS = {
     **{f"\\var{name}": f"var{name}" for name in ("epsilon", "theta", "phi", "rho", "sigma", "pi")},
     **{f"\\{letter}": f"set {letter}" for letter in "RZNB"},
     **{f"\\{letter * 2}": f"set {letter}" for letter in "RZN"},
-    **{"ℝ": "set R", "ℤ": "set Z", "ℕ": "set N"},
+    **{"\\Re": "set R", "ℝ": "set R", "ℤ": "set Z", "ℕ": "set N"},
 }
 _ACCENTS = _table({
     "bar": r"\bar \overline", "under": r"\underline \ubar \underbar", "hat": r"\hat \widehat",
@@ -93,6 +97,8 @@ KEYWORDS = words(
 _RESTRICTS = re.compile(
     r"(?i)[(\[]?\s*(if|only|except\w*|excluding|unless|when|whenever|provided|odd|even|for)\b"
 )
+_TAG = re.compile(rf"(?i)[a-z]?\d[\d.]*[a-z]?|\*|{_GREEK.replace(' ', '|')}")
+_OPERATORS = words("+ - * / = <= >= < > in cross")
 _KEYWORDS_AMONG_LETTERS = KEYWORDS - {"in", "to", "is", "or", "st"}
 
 
@@ -118,7 +124,7 @@ def signs_of(tokens: list[Token]) -> list[Sign]:
             sign.text in _KEYWORDS_AMONG_LETTERS or SENSE.fullmatch(sign.text)
         ):
             sign.kind, sign.text = "word", sign.text.lower()
-    return _with_groups_as_printed(_tidied(lexer.signs))
+    return _with_tags_as_remarks(_with_groups_as_printed(_tidied(lexer.signs)))
 
 
 def _with_groups_as_printed(signs: list[Sign]) -> list[Sign]:
@@ -185,6 +191,10 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
             continue
         elif sign.text in ("epsilon", "varepsilon") and _stands_for_in(done, after):
             sign.kind, sign.text = "operator", "in"
+        elif sign.text == "_" and done and done[-1].text == "forall":
+            continue
+        elif sign.text == "Sigma" and after.text == "_" and _has_limits(signs[at + 2 :]):
+            sign.kind, sign.text = "operator", "sum"
         elif sign.text == "union" and after.text == "_":
             sign.text = "setunion"
         elif sign.text == "..." and after.text == "forall" and done and done[-1].text != ",":
@@ -201,6 +211,29 @@ def _tidied(signs: list[Sign]) -> list[Sign]:
                 done[-2].kind = "name"
         done.append(sign)
     return done
+
+
+def _has_limits(script: list[Sign]) -> bool:
+    return any(
+        sign.text in ("in", "=", "epsilon") for sign in takewhile(lambda s: s.text != "}", script)
+    )
+
+
+def _with_tags_as_remarks(signs: list[Sign]) -> list[Sign]:
+    """A number or a dual variable in brackets, in a column of its own, only names the row."""
+    for start, sign in enumerate(signs):
+        ends = (at for at in range(start, len(signs)) if signs[at].text in (")", "]"))
+        if sign.text not in ("(", "[") or (end := next(ends, None)) is None:
+            continue
+        inside = "".join(part.text for part in without_scripts(signs[start + 1 : end]))
+        before, after = signs[:start][-1:], signs[end + 1 :][:1]
+        is_apart = sign.gap > 1 if before else bool(after) and after[0].gap > 1
+        is_operand = any(s.text in _OPERATORS for s in (*before, *after))
+        if is_apart and not is_operand and _TAG.fullmatch(inside):
+            span = joined(sign.span, signs[end].span)
+            tag = Sign("remark", f"({inside})" if inside[0].isdecimal() else span.text, span)
+            return [*signs[:start], tag, *_with_tags_as_remarks(signs[end + 1 :])]
+    return signs
 
 
 def _stands_for_in(done: list[Sign], after: Sign) -> bool:

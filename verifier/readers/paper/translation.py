@@ -192,6 +192,7 @@ class Translator:
 
         def operand(part: n.Expr) -> n.Expr:
             lone = index_name(part) in (scope | self.symbols.letters) and not self.is_set(part)
+            lone |= index_name(part) in scope and index_name(part) not in self.subsets
             lone |= isinstance(part, n.Sym) and part.text in self.symbols.members
             if isinstance(part, n.Num) or lone:
                 part = n.SetLiteral((part,), span=part.span)
@@ -200,6 +201,11 @@ class Translator:
         match node:
             case Symbol(base, _, above) if base.startswith("set "):
                 return _numbers(base, above, node)
+            case Symbol(base, (), () | (Symbol("c" | "C"),) as above, ()) if (
+                subset := base if above else base.removesuffix("_bar")
+            ) in scope - {node.as_index} and subset in self.subsets:  # the complement of a subset
+                whole = self.expr(self.subsets[subset], scope, "set")
+                return n.Binary("diff", whole, n.Ref(subset, span=node.span), span=node.span)
             case n.Add((first, *rest)):
                 found = self.expr(first, scope, "set")
                 for term in rest:
@@ -328,6 +334,8 @@ class Translator:
             )
             others = scope | (inner - set(entry.names))
             over = entry.over and self.expr(entry.over, others, "set")
+            if isinstance(over, n.Interval) and not (over.low_open or over.high_open or self.exact):
+                over = n.Range(over.low, over.high, span=over.span)  # an index is whole
             if over and isinstance(entry.clause, n.Compare) and entry.clause.op in _SUBSET:
                 conditions += self.on_subset(entry, over, conditions)
                 over = n.Call("subsets", (over,), span=over.span)
@@ -397,11 +405,22 @@ class _Clauses:
         self.previous: n.Expr | None = None
 
     def sort(self, clauses: Sequence[n.Expr]) -> tuple[list[_Entry], list[n.Expr]]:
-        for clause in _flattened(clauses):
+        for clause in self.with_shared_bounds(list(_flattened(clauses))):
             self.take(clause)
             self.previous = clause
         self.flush()
         return self.entries, self.conditions
+
+    def with_shared_bounds(self, clauses: list[n.Expr]) -> list[n.Expr]:
+        """`1 <= i, j <= n` is two ranges."""
+        for at in range(len(clauses) - 1):
+            match clauses[at : at + 2]:
+                case [n.Compare("<=", n.Num(), i) as low, n.Compare("<=", j, _) as high] if all(
+                    self.is_new(index_name(index)) for index in (i, j)
+                ) and not any(getattr(c, "left", None) in (i, j) for c in clauses[:at]):
+                    links = (low, replace(high, left=i)), (replace(low, right=j), high)
+                    clauses[at : at + 2] = [Chain(pair, span=low.span) for pair in links]
+        return clauses
 
     def is_new(self, name: str | None) -> bool:
         """Whether nothing has given that index a set yet."""
@@ -498,6 +517,16 @@ class _Clauses:
             case Chain((n.Compare("in") as first, n.Compare("=" | ":=", Symbol() as name, value))):
                 self.take(first)  # `t in T = {1, ..., n}`
                 self.translator.definitions.append((name, value))
+            case Chain(
+                (n.Compare(_, Symbol() as index, Symbol()) as test, n.Compare("in") as last)
+            ) if test.op in n.ORDERINGS and self.is_new(index.as_index):  # `i != j in V`
+                for part in (index, last):
+                    self.take(part)
+                self.conditions.append(test)
+            case n.Num() | n.Add() if (
+                isinstance(self.previous, n.Compare) and self.previous.op == "!="
+            ):  # `i != 0, n + 1`
+                self.conditions.append(replace(self.previous, right=clause))
             case Chain(links) if self.is_range(links):
                 self.chain(links, clause)
             case Chain((first, second)) if second.op in _SUBSET:  # `empty != S subset V`
@@ -533,7 +562,7 @@ class _Clauses:
 
     def is_range(self, links: tuple[n.Compare, ...]) -> bool:
         inner = [link.right for link in links[:-1]]
-        rising = all(link.op in ("<=", "<") for link in links)
+        rising = all(link.op in ("<=", "<") for link in (links[0], links[-1]))
         return rising and all(self.is_new(index_name(part)) for part in inner)
 
     def chain(self, links: tuple[n.Compare, ...], clause: n.Expr) -> None:

@@ -69,6 +69,26 @@ def test_a_condition_in_words_makes_its_row_unread(paper, words):
     assert ledger(path)[1] == ("2", "unread")
 
 
+@pytest.mark.parametrize(
+    ("row", "why"),
+    [
+        (r"x_1 + x_3 + \dots + x_n \le 1", "dots"),
+        (r"2 (x_i + 1 \le 4 \quad \forall i \in I", "opens 1 bracket and closes 0"),
+        (r"x_i \in \mathbb{Z}_2 \quad \forall i \in I", "set of numbers"),
+    ],
+)
+def test_what_has_no_plain_meaning_is_unread(paper, row, why):
+    display = lint(paper(OBJECTIVE, row, DOMAIN), QUICK).displays[1]
+    assert display.status == "unread" and why in display.why
+
+
+def test_constraints_without_an_objective_are_still_checked(paper):
+    slip = r"\sum_{i \in I} x_i \ge 1 \quad \forall i \in I"
+    result = lint(paper(LIMIT, slip, DOMAIN, text="The constraints are"), QUICK)
+    assert [f.constraint for f in result.findings if f.code == "rebound-index"] == ["EQ_2"]
+    assert len(result.displays) == 3
+
+
 def test_a_comment_is_named_in_the_ledger(paper):
     path = paper(OBJECTIVE, LIMIT + r"\qquad \text{(room on the shelf)}", DOMAIN)
     assert "room on the shelf" in lint(path, QUICK).displays[1].why

@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier import Options, lint, load
+from verifier import Options, lint, load, solve
 from verifier.printing.source import print_model
 
 OBJECTIVE = r"\min\ & \sum_{i \in V} \sum_{j \in V} c_{ij} x_{ij}"
@@ -214,6 +214,21 @@ def test_the_length_of_a_period_is_no_product_with_the_index(paper):
         (r"x_{ii} \le y_i \ \forall i \in V \\ y_i \in \mathbb{Z}_{\ge 2}", "is integer, >= 2"),
         (r"x_{ii} \le y_i \ \forall i \in V \\ y_i \in {0,1}", "y[i in V] is binary"),
         (r"x_{ii} \le ub_i \ \forall i \in V \\ b x_{ii} \le ub_i \\ ub_i \ge 0", "<= ub[i]"),
+        (r"x_{ii} = 0 \ \forall i \in V, i \ne 1, m + 1", "[i in V | i <> 1, i <> m + 1]"),
+        (r"x_{ij} = 0 \ \forall i \ne j \in V", "[i in V][j in V | i <> j] is"),
+        (r"x_{ij} = 0 \quad 2 \le i, j \le m", "[i in {2, ..., m}][j in {2, ..., m}] is"),
+        (r"x_{ij} = 0 \ \forall_{i \in [2, m]} \forall_{j \in V}", "[i in {2, ..., m}][j in V] is"),
+        (r"x_{ii} = 0 \ \forall i \in \{1...7\}", "[i in {1, ..., 7}] is"),
+        (r"\sum_{j \in \bar{S}} x_{jj} \ge 1 \ \forall S \subset V", "sum[j in V diff S]"),
+        (r"[\pi_i] \quad x_{ii} = 0 \ \forall i \in V \qquad (4b)", "EQ_4b[i in V] is x[i][i] = 0"),
+        (r"x_{ii} \le y_i \ \forall i \in V \\ y_i \in Z^+", "is integer, >= 0"),
+        (r"x_{ii} \le y_i \ \forall i \in V \\ y_i = 0 \text{ or } 1", "y[i in V] is binary"),
+        (
+            r"x_{i2} + x_{i3} + \dots + x_{im} = 1 \ \forall i \in V",
+            "in {2, ..., m}] x[i][nu'] = 1",
+        ),
+        (r"x_{ii} \le 5\% (a_i - 2,000)^+ \ \forall i \in V", "0.05 * max(0, a[i] - 2000)"),
+        (r"\Sigma_{j \epsilon V} x_{ij} = 1 \ \forall i \epsilon V", "[i in V] is sum[j in V]"),
         (r"x_{ii} / r_i \le 1 \ \forall i \in V", "input r[i in V] is > 0"),
     ],
 )
@@ -266,6 +281,19 @@ def test_an_objective_in_the_sentence_has_its_parts_in_the_display(paper):
     model = load(paper(*parts, r"x_i \in \{0,1\}", text="Maximize $Z = A - B$\n"))
     assert "maximize A - B" in print_model(model)
     assert model.varying == {"A", "B", "x"}
+
+
+def test_an_edge_with_one_letter_has_two_ends_where_a_cut_needs_them(paper):
+    cut = r"\sum_{e \in \delta(S)} x_e \ge 1 \ \forall S \subset V"
+    path = paper(r"\min \sum_{e \in E} c_e x_e", cut, r"x_e \in \{0,1\} \ \forall e \in E")
+    data = {"V": [1, 2], "E": [[1, 2]], "c": {"1": {"2": 7}}}
+    assert solve(path, data).objective == 7
+
+
+def test_rows_in_running_text_have_their_quantifier_in_words(paper):
+    text = "## Constraints\n\n$x_{ij} \\le u_i$ for $i \\in V$ and $j = 1$\n\n## Goal\n\n"
+    path = paper(text=text + "Maximize: $\\sum_{i \\in V} x_{i1}$\n", name="plan.md")
+    assert "[i in V][j in {1}] is x[i][j] <= u[i]" in symplex(path)
 
 
 def test_a_formulation_may_be_one_set(paper):
