@@ -14,7 +14,6 @@ from verifier.matching.statements import Pair, changed_statements
 from verifier.model.changes import FamilyChange
 from verifier.model.families import family_of
 from verifier.model.findings import Check, Evidence, Finding
-from verifier.model.general import general_statements
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Declaration
 from verifier.model.rewrite import renamed
@@ -92,9 +91,10 @@ def _of_large_files(old: ModelLike, new: ModelLike, options: Options) -> Work | 
 
 
 def _plan(old: Model, new: Model, given: Given, names: Mapping[str, str], options: Options) -> Work:
+    if not (old.inputs and new.inputs):
+        if instances := _of_instances(_with_data(old, given), _with_data(new, given), options):
+            return plans.as_read(new, old) + instances
     require_well_formed(old, new)
-    if not (old.inputs and new.inputs) and not any(map(general_statements, (old, new))):
-        return _of_instances(old, new, given, options)
     moved = {} if names else new_names(old, new)
     new, old = paired(new, renamed(old, moved) if moved else old, names)
     if refused := plans.unpaired(new, old, _SAME):
@@ -129,9 +129,19 @@ def _with_data(model: Model, given: Given) -> Model:
     return replace(yielding_to(model, data), data=data)
 
 
-def _of_instances(old: Model, new: Model, given: Given, options: Options) -> Work:
-    work = plans.check(registry.INSTANCES, options, _with_data(new, given), _with_data(old, given))
-    return plans.as_read(new, old) + work
+def _of_instances(old: Model, new: Model, options: Options) -> Work | None:
+    """None if one has a general constraint, which no matrix holds as it is."""
+    from verifier.checks.changes.alignment import aligned  # these load NumPy and the solvers
+    from verifier.checks.changes.families import differences
+    from verifier.checks.changes.instances import cancelled
+    from verifier.checks.changes.version import version_of
+
+    if not ((before := version_of(old)) and (after := version_of(new))):
+        return None
+    found = differences(alignment := aligned(before, after))
+    record = registry.INSTANCES
+    job = Job(record, record.name, (alignment, found, options), options.time_limit)
+    return Work(cancelled(alignment, found), (job,) if found else ())
 
 
 def _other_data(old: Model, new: Model) -> list[Declaration]:
@@ -151,14 +161,12 @@ def _other_data(old: Model, new: Model) -> list[Declaration]:
 def _of_data(old: Model, new: Model, changed: Sequence[Declaration], options: Options) -> Work:
     """Other numbers in the files are a change too, whose effect their own instances show."""
     names = listed(d.name for d in changed)
-    if all(has_own_data(each) and not general_statements(each) for each in (old, new)):
-        message = f"the files give other values to {names}, so their own instances are compared too"
-        note = plans.found(Finding("assumed", "note", message, changed[0].span))
-        return note + plans.check(
-            registry.INSTANCES, options, _with_data(new, Given()), _with_data(old, Given())
-        )
+    if has_own_data(old) and has_own_data(new):
+        if work := _of_instances(_with_data(old, Given()), _with_data(new, Given()), options):
+            message = f"the files give other values to {names}, so their instances are compared too"
+            return plans.found(Finding("assumed", "note", message, changed[0].span)) + work
     changes = tuple(FamilyChange(d.name, "changed", "data", d.span) for d in changed)
-    detail = "the files hold no whole instance on which to try them"
+    detail = "the files give no two matrices to compare"
     check = Check(f"the other values of {names} have no effect", "unknown", detail=detail)
     return Work(Evidence(checks=(check,), changes=changes))
 

@@ -68,11 +68,12 @@ CHANGE = Record(
     ("model-changed",), "question",
 )
 INSTANCES = Record(
-    "the two instances are the same", f"{_CHANGES}.instances.check_instances",
-    ("model-changed", "assumed"), "question",
+    "the two instances are the same", f"{_CHANGES}.instances.check_differences",
+    CHANGE.codes, "question",
 )
 LARGE_FILES = Record(
-    INSTANCES.name, f"{_CHANGES}.large_files.check_large_files", INSTANCES.codes, "question",
+    INSTANCES.name, f"{_CHANGES}.large_files.check_large_files",
+    (*CHANGE.codes, "assumed"), "question",
 )
 
 SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ("rounding",))

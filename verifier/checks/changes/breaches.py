@@ -1,8 +1,10 @@
 """A solution of one instance that breaks a row of another, or the solvers' word that none does."""
 
+import random
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from verifier.model.nodes import Compare, Declaration
 from verifier.readers.lp_mps.program import number, total
 from verifier.solvers.instance.exactness import Instance
 from verifier.solvers.milp.answer import Answer
-from verifier.solvers.milp.backend import SOLVERS, solve_matrix
+from verifier.solvers.milp.backend import SOLVERS, SolverName, solve_matrix
 from verifier.solvers.milp.matrix import Block, Matrix
 
 _TOLERANCE = 1e-6  # of a row with a least coefficient of 1 or less; solvers do not see below it
@@ -50,18 +52,23 @@ class Host:
         self.side, self.matrix = side, side.version.matrix
 
     def breach(self, limits: Iterable[Limit], budget: Budget) -> Outcome:
+        """Neighbouring rows behave alike, so they are tried in a mixed order. CBC confirms that
+        none can be broken only once HiGHS has said so of all.
+        """
+        doubtful = [each for each in limits if not self._is_evident(each)]
+        if doubtful and not self.side.version.model:
+            return Outcome(stopped="the files are too large to be solved here")
+        random.Random(0).shuffle(doubtful)
         doubt = ""
-        for limit in (each for each in limits if not self._is_evident(each)):
-            if not self.side.version.model:
-                return Outcome(stopped="the files are too large to be solved here")
+        for solver, limit in product(SOLVERS, doubtful):
+            if doubt and solver != SOLVERS[0]:
+                break
             try:
                 budget.check()
-                if witness := self._broken(limit, budget.part(efforts.HALF)):
+                if witness := self._broken(limit, solver, budget.part(efforts.HALF)):
                     return Outcome(witness)
             except Inconclusive as error:
                 doubt = str(error)
-                if not budget.remaining:
-                    break
         return Outcome(stopped=doubt)
 
     @cached_property
@@ -90,29 +97,18 @@ class Host:
         lows, highs = self.matrix.lower, self.matrix.upper
         return _less(sum(v * (highs if v > 0 else lows)[at] for at, v in terms.items() if v), upper)
 
-    def _broken(self, limit: Limit, budget: Budget) -> Witness | None:
+    def _broken(self, limit: Limit, solver: SolverName, budget: Budget) -> Witness | None:
+        """None if the solver says that it cannot be broken even by the least margin."""
         unit = min([1.0, *map(abs, limit.terms.values())])
-        relaxed = replace(self.matrix, integer=[False] * len(self.matrix.integer))
-        if self._has_none(relaxed, limit, unit * _MARGINS[-1], budget):
+        *plain, least = (unit * each for each in _MARGINS)
+        if solve_matrix(_past(self.matrix, limit, least), solver, budget).status == "infeasible":
             return None
-        for margin in (unit * each for each in _MARGINS):
-            answer = solve_matrix(_past(self.matrix, limit, margin), "HiGHS", budget)
+        for margin in (*plain, least):
+            answer = solve_matrix(_past(self.matrix, limit, margin), solver, budget)
             if answer.values is not None:
                 return self._witness(limit, margin, answer, budget)
-            if answer.status != "infeasible":
-                budget.check()
-                break
-        else:
-            if (
-                solve_matrix(_past(self.matrix, limit, margin), "CBC", budget).status
-                == "infeasible"
-            ):
-                return None
-        raise Inconclusive(f"the solvers could not tell whether {limit.name} can be broken")
-
-    def _has_none(self, matrix: Matrix, limit: Limit, margin: float, budget: Budget) -> bool:
-        past = _past(matrix, limit, margin)
-        return all(solve_matrix(past, name, budget).status == "infeasible" for name in SOLVERS)
+        budget.check()
+        raise Inconclusive(f"{solver} could not tell whether {limit.name} can be broken")
 
     def _witness(self, limit: Limit, margin: float, answer: Answer, budget: Budget) -> Witness:
         model, names = self.side.version.model, self.side.version.column_names

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from verifier.checks.changes.alignment import Alignment, aligned
+from verifier.checks.changes.alignment import Alignment
 from verifier.checks.changes.breaches import Host, Limit, limits_of
 from verifier.checks.changes.effects import NOTHING, effect_of, question_of, surplus
-from verifier.checks.changes.families import Difference, differences
-from verifier.checks.changes.version import Version, version_of
+from verifier.checks.changes.families import Difference
 from verifier.checks.diagnosis.differences import difference_on
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
@@ -30,25 +29,24 @@ _TRIED_SOLUTIONS = 4
 _MOST_FOR_Z3 = 2000  # nonzeros
 
 
-def check_instances(new: Model, old: Model, options: Options, budget: Budget) -> Evidence:
-    return compare_versions(version_of(old), version_of(new), options, budget)
+def cancelled(alignment: Alignment, found: list[Difference]) -> Evidence:
+    """What is known before any solver is asked."""
+    evidence = Evidence(tuple(_renaming_notes(alignment)), changes=tuple(d.change for d in found))
+    if found:
+        return evidence
+    detail = f"{counted(len(alignment.new.version.row_names), 'row')} cancel, with no solver"
+    return replace(evidence, checks=(Check(SAME, "holds", detail=detail, asked=True),))
 
 
-def compare_versions(old: Version, new: Version, options: Options, budget: Budget) -> Evidence:
-    alignment = aligned(old, new)
-    found, evidence = differences(alignment), Evidence(tuple(_renaming_notes(alignment)))
-    if not found:
-        detail = f"{counted(len(new.row_names), 'row')} cancel, with no solver"
-        return evidence + Evidence(
-            checks=(Check(SAME, "holds", {}, budget.elapsed, detail=detail),)
-        )
+def check_differences(
+    alignment: Alignment, found: list[Difference], options: Options, budget: Budget
+) -> Evidence:
+    evidence = Evidence()
     searches = _Searches(alignment, found, options)
     for done, difference in enumerate(found):
         left = found[done:]
         open_checks = tuple(Check(question_of(each.change), "unknown") for each in left)
-        budget.report(
-            evidence + Evidence(checks=open_checks, changes=tuple(d.change for d in left))
-        )
+        budget.report(evidence + Evidence(checks=open_checks))
         loses, gains = searches.on(difference, budget.part(efforts.one_of(len(left))))
         own = effect_of(difference.change, loses, gains, budget)
         grounds = "on this instance, within the solvers' tolerance"

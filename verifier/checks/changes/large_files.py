@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from verifier.checks.changes.instances import compare_versions
+from verifier.checks.changes.alignment import aligned
+from verifier.checks.changes.families import differences
+from verifier.checks.changes.instances import cancelled, check_differences
 from verifier.checks.changes.version import Version
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
@@ -21,7 +23,9 @@ def check_large_files(
     """Each is the name to show, and the full path."""
     message = "these files are large, so they are read as HiGHS reads them"
     note = Evidence((Finding("assumed", "note", message),))
-    return note + compare_versions(_read(*old), _read(*new), options, budget)
+    found = differences(alignment := aligned(_read(*old), _read(*new)))
+    known = note + cancelled(alignment, found)
+    return known + check_differences(alignment, found, options, budget)
 
 
 def _read(name: str, path: str) -> Version:

@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from verifier.analysis.findings import require_well_formed
+from verifier.checks.changes.plain_rows import plain_matrix
 from verifier.model.families import MemberSpan
-from verifier.model.findings import refusal
 from verifier.model.floats import simplest
 from verifier.model.general import general_statements
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
-from verifier.model.source import Span
+from verifier.model.source import Source, Span
 from verifier.model.values import Data, Key, Number, label
 from verifier.readers.lp_mps import LP
 from verifier.readers.lp_mps.program import Column, Objective, Program, Row, program_model
@@ -103,6 +104,8 @@ class Version:
         """The one that the code has made or, in a file, the name without its indices."""
         if self.model and isinstance(span := self.span_of(name), MemberSpan):
             return span.family
+        if self.model and self.model.language.write_back:  # a person has written each statement
+            return name
         return stem[1] if (stem := _STEM.fullmatch(name)) else name
 
 
@@ -112,28 +115,26 @@ def positions(starts: Ints, lengths: Ints) -> Ints:
     return shifts + np.arange(len(shifts))
 
 
-def version_of(model: Model) -> Version:
-    """Of a model with its own instance, if it has inputs."""
-    if model.inputs or any(d.binders for d in (*model.decisions, *model.constraints)):
+def version_of(model: Model) -> Version | None:
+    """Of a model with its own instance, if it has inputs. None if it has a general constraint."""
+    if not (matrix := plain_matrix(model)):
+        require_well_formed(model)
+        if general_statements(model):
+            return None
         model = _written_out(model, model.data or {})
-    matrix = ground(model, {})
+        matrix = plain_matrix(model)
+        assert matrix
     spans = {d.title: d.span for d in model.declarations}
-    rows = [block.name for block in matrix.blocks for _ in block.keys]
+    rows = [constraint.name for constraint in model.constraints]
     return Version(matrix, list(matrix.columns), rows, spans.get, model)
 
 
 def _written_out(model: Model, data: Data) -> Model:
     """With one declaration for each variable and each row."""
-    if general := general_statements(model):
-        message = "a general constraint cannot be compared with the rows of an instance"
-        raise refusal(
-            "unsupported", message, general[0].span, "compare two runs, or two files that are read"
-        )
     matrix, anchor = ground(model, data), model.objective or model.declarations[0]
 
     def span(statement: Declaration, key: Key) -> Span:
-        at = statement.span or anchor.span
-        assert at
+        at = statement.span or anchor.span or Span(Source(model.name, ""), 0, 0)
         return MemberSpan(at.source, at.start, at.end, statement.title, key)
 
     columns = [

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 import pytest
 
-from verifier import Options, diff, load
-from verifier.checks.changes.instances import check_instances
-from verifier.effort.budget import Budget
+from verifier import diff
 
 
 @dataclass(frozen=True)
@@ -109,9 +107,7 @@ def compared(tmp_path):
     def run(old, new):
         for name, program in (("old.lp", old), ("new.lp", new)):
             (tmp_path / name).write_text(program.text())
-        return check_instances(
-            load(tmp_path / "new.lp"), load(tmp_path / "old.lp"), Options(), Budget(600)
-        )
+        return diff(tmp_path / "old.lp", tmp_path / "new.lp")
 
     return run
 
