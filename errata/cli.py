@@ -18,6 +18,7 @@ from errata.flags import (
     Comparison,
     NotationSheet,
     Output,
+    OutputOfDiff,
     OutputOrSarif,
     Page,
     Run,
@@ -241,6 +242,32 @@ def compare(
                 (model, reference), names or (), assume or (), comparison, instances, given, page
             )
         )
+
+
+@app.command(cls=ProjectCommand)
+@with_groups
+def diff(
+    old: Annotated[Path, Argument(metavar="OLD", help="A model file, or REV:PATH.")],
+    new: Annotated[Path | None, Argument(metavar="NEW", help="Its other version.")] = None,
+    instance: DataFile = None,
+    data: Annotated[
+        tuple[Path, Path] | None,
+        Option(
+            metavar="OLD NEW", help="Compare two sets of data, for the one model that is given."
+        ),
+    ] = None,
+    names: Names = None,
+    *,
+    given: Settings,
+    sizes: Sizes,
+    run: Run,
+    scripts: Scripts,
+    selection: Selection,
+    shown: OutputOfDiff,
+) -> None:
+    """Say what has changed between two versions, and whether it matters."""
+    with _commands(shown, sizes, run, scripts=scripts, selection=selection) as commands:
+        raise typer.Exit(commands.diff((old, new), instance, data, names or (), given))
 
 
 @app.command(cls=ProjectCommand)

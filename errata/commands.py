@@ -90,6 +90,28 @@ class Commands:
         )
         return self._shown(result, page)
 
+    def diff(
+        self,
+        models: tuple[Path, Path | None],
+        instance: Path | None,
+        data: tuple[Path, Path] | None,
+        names: Sequence[str],
+        settings: Settings,
+    ) -> int:
+        old, new = models
+        if bool(new) == bool(data):
+            raise refusal("option", "diff takes two models, or one model and --data OLD NEW")
+        self.terminal.streams = False  # a finding is read after the change that it is about
+        if data:
+            before, after = (_data(path, settings) for path in data)
+            return self._shown(
+                api.diff_data(old, before, after, self.options, watcher=self.terminal)
+            )
+        mapped, given = pairs(names, "--map"), _data(instance, settings)
+        return self._shown(
+            api.diff(old, new, given, self.options, names=mapped, watcher=self.terminal)
+        )
+
     def audit(
         self, path: Path, data: Path | None, settings: Settings, assume: Sequence[str], page: Page
     ) -> int:

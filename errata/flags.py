@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-Form = Literal["text", "json", "sarif"]
+Form = Literal["text", "json", "sarif", "markdown"]
 NotationSheet = Annotated[
     Path | None, Option(metavar="FILE", help="For a paper: a sheet from `errata notation`.")
 ]
@@ -50,6 +50,17 @@ class OutputOrSarif(Output):
     @property
     def form(self) -> Form:
         return "sarif" if self.sarif else super().form
+
+
+@dataclass(frozen=True)
+class OutputOfDiff(OutputOrSarif):
+    markdown: Annotated[bool, Option("--markdown", help="Print Markdown for a pull request.")] = (
+        False
+    )
+
+    @property
+    def form(self) -> Form:
+        return "markdown" if self.markdown else super().form
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.getgroup("errata").addoption(
         "--errata", action="store_true", help="audit each model that the tests solve"
     )
+    parser.getgroup("errata").addoption(
+        "--errata-update", action="store_true", help="let assert_same_model store the models"
+    )
 
 
 def pytest_load_initial_conftests(early_config: pytest.Config) -> None:
@@ -24,6 +27,11 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers", "errata(ignore=[CODE, ...]): with --errata, such findings are expected"
     )
+    if config.getoption("errata_update"):
+        from errata.snapshots import UPDATE
+
+        (patch := pytest.MonkeyPatch()).setenv(UPDATE, "1")
+        config.add_cleanup(patch.undo)
     if config.getoption("errata"):
         _start(config)
 

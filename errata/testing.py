@@ -1,10 +1,13 @@
 """Helpers for pytest. The names in `__all__` are the public API."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
+from errata.snapshots import UPDATE, complaint
 from verifier import Options, Result, compare, lint, load, verify
 from verifier.printing.results import result_text
 from verifier.run.implementation import Instance, implementation_fault, instance_strategy
@@ -14,6 +17,7 @@ __all__ = [
     "assert_claims_hold",
     "assert_implements",
     "assert_lint_clean",
+    "assert_same_model",
     "assert_same_optimum",
     "instances",
 ]
@@ -53,6 +57,16 @@ def assert_same_optimum(
     _require(compare(model, reference, options, names=names, assume=assume, relations=False))
 
 
+def assert_same_model(
+    model: ModelLike, stored: str | os.PathLike[str], options: Options = _DEFAULTS
+) -> None:
+    """That a built model means the same as a stored LP or MPS file. It fails with their diff."""
+    __tracebackhide__ = True
+    update = bool(os.environ.get(UPDATE))
+    if text := complaint(load(model, options=options), Path(stored), options, update):
+        raise AssertionError(text)
+
+
 def assert_implements(
     build: Callable[[Instance], Any], model: ModelLike, options: Options = _DEFAULTS
 ) -> None:
@@ -62,8 +76,8 @@ def assert_implements(
     unsolved model of python-mip, PuLP, Pyomo, gurobipy, docplex, OR-Tools or PySCIPOpt.
     """
     __tracebackhide__ = True
-    if complaint := implementation_fault(build, load(model, options=options), options):
-        raise AssertionError(complaint.text) from complaint.cause
+    if fault := implementation_fault(build, load(model, options=options), options):
+        raise AssertionError(fault.text) from fault.cause
 
 
 def _require(result: Result) -> None:

@@ -142,6 +142,20 @@ def diff(
     return diff_versions(old, new, _given(data), names or {}, options, watcher or Watcher())
 
 
+def diff_data(
+    model: ModelLike,
+    old: DataLike,
+    new: DataLike,
+    options: Options = _DEFAULTS,
+    *,
+    watcher: Watcher | None = None,
+) -> Result:
+    """The fewest changed values that make the instance infeasible, or else their effects."""
+    from verifier.run.data_diff.command import diff_data as compared
+
+    return compared(model, old, new, options, watcher)
+
+
 def audit(
     model: ModelLike,
     data: DataLike | None = None,

@@ -5,16 +5,15 @@ import re
 from errata.report.render import markdown_text
 from verifier import Result
 from verifier.printing.changes import change_lines, effect_text, overall
-from verifier.printing.results import check_text, finding_text, gravest_first, harmless
+from verifier.printing.results import check_text, finding_text, gravest_first, harmless, tally
 
 _MOST_CHARACTERS = 60_000  # GitHub takes a comment of up to 65,536
 
 
 def markdown(result: Result) -> str:
+    verdict = "no change has an effect" if result.ok else tally(result)
     if result.changes:
         verdict = overall(result.changes)
-    else:
-        verdict = "the model is the same" if result.ok else "the versions were not compared"
     blocks = [f"**errata diff: {verdict}**"]
     if result.changes:
         rows = (

@@ -104,6 +104,10 @@ class Terminal(Watcher):
             from errata.output.sarif import sarif
 
             typer.echo(json.dumps(sarif(result, self.models), indent=1))
+        elif output.form == "markdown":
+            from errata.output.markdown import markdown
+
+            typer.echo(markdown(result))
         else:
             folded = not (output.verbose or solution)
             text = result_text(result, _paint, solution, folded, self._printed)
@@ -125,7 +129,7 @@ def concluding(output: Output) -> Iterator[Terminal]:
             raise
         except InputError as error:
             terminal.stop()
-            if output.form == "text":
+            if output.form in ("text", "markdown"):
                 typer.echo("\n\n".join(finding_text(f, _paint) for f in error.findings), err=True)
             else:
                 terminal.show(Result(error.findings))

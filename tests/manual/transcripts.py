@@ -17,7 +17,7 @@ from pathlib import Path
 
 from tests.support.helpers import ROOT
 
-PAGES = (ROOT / "README.md", ROOT / "notes" / "tutorial.md")
+PAGES = (ROOT / "README.md", ROOT / "notes" / "tutorial.md", ROOT / "notes" / "diff.md")
 BLOCK = re.compile(r"^```(?P<kind>\w*)(?: file=(?P<file>\S+))?\n(?P<body>.*?)^```$", re.M | re.S)
 BEYOND = re.compile(r";? (nothing found at larger sizes|also searched up to)[^;\n]*")
 

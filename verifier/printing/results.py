@@ -229,11 +229,10 @@ def result_text(
 
     `folded` only counts the routine checks. The findings that are `printed` already are left out.
     """
-    blocks = [finding_text(f, paint) for f in gravest_first(result) if f not in printed]
-    blocks += [
-        change_text(each, lambda text, colour: paint(harmless(text), colour))
-        for each in result.changes
+    blocks = [
+        change_text(c, lambda text, colour: paint(harmless(text), colour)) for c in result.changes
     ]
+    blocks += [finding_text(f, paint) for f in gravest_first(result) if f not in printed]
     blocks += [repair_text(repair, rank, paint) for rank, repair in enumerate(result.repairs, 1)]
     blocks += [solved_text(result.solved)] if result.solved and solution else []
     hidden = [check for check in result.checks if folded and check.is_routine]

@@ -94,6 +94,6 @@ def _terms(expr: Expr, places: dict[str, int]) -> tuple[dict[int, float], float]
 
 
 def _number(expr: Expr) -> float:
-    if (value := literal(expr)) is None or INFINITY > abs(value) > 1e300:
+    if (value := literal(expr)) is None or 1e300 < max(value, -value) < INFINITY:
         raise _NotPlain
     return float(value)
