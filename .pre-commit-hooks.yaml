@@ -4,4 +4,5 @@
   entry: errata lint --only-models
   language: python
   files: '(\.py|\.ipynb|\.symplex|(?<!^go)(?<!/go)\.mod)$'
+  types: [text]
   require_serial: true

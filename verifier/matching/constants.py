@@ -14,6 +14,13 @@ def with_constants(
 ) -> tuple[Model, Model]:
     """Both models with these inputs as definitions, and so the written sets that they are on."""
     shared = {d.name for d in model.inputs} & {d.name for d in reference.inputs}
+    # A copy of a constant may have been written for it, so that must not vary either.
+    tables = [
+        (x.data or {})[name] for x, names in ((model, ours), (reference, theirs)) for name in names
+    ]
+    copies = {x for x in shared if is_written(x, model) and (model.data or {})[x] in tables}
+    copies = {x for x in copies if model.quantities[x].binders}
+    ours, theirs = ours | copies, theirs | copies
     for owner, names in ((model, set(ours)), (reference, set(theirs))):
         for name in {x for y in names for x in owner.reach(owner.quantities[y], n.QUANTITIES)}:
             ours = ours | ({name} if owner is model or name in shared else set())

@@ -58,8 +58,9 @@ def by_origin(
     for origin, (own, foreign) in groups.items():
         # Two numbers are too often equal by chance. They become constants, which is always right.
         by_chance = origin.kind == "literal" and not (origin.path or origin.extent)
-        if len(own) == len(foreign) == 1 and not by_chance:
-            same[foreign[0]] = own[0]
+        own, foreign = ([x for x in a if x not in b] for a, b in ((own, foreign), (foreign, own)))
+        if len(own) == len(foreign) and not by_chance:
+            same |= zip(foreign, own, strict=True)
     for name in ours.keys() & theirs.keys() - same.keys() - set(same.values()):
         if _may_be_one(name, model, reference):
             same[name] = name
@@ -134,7 +135,7 @@ def overlap(model: Model, ours: str, reference: Model, theirs: str) -> bool:
     return all(x == y or None in (x, y) for x, y in zip(*places, strict=False))
 
 
-_BY_POSITION = {"iloc", "iat", "values", "T"}
+_BY_POSITION = {"loc", "iloc", "iat", "values", "T"}
 
 
 def may_equate(model: Model, ours: n.Expr, reference: Model, theirs: n.Expr) -> bool:

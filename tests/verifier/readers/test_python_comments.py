@@ -64,3 +64,11 @@ def test_a_statement_that_has_lost_its_form_is_refused(commented, comment):
 def test_a_sentence_is_left_alone(commented, comment):
     model = commented(comment)
     assert errors(model) == model.claims == model.possibles == []
+
+
+def test_a_claim_in_the_module_that_builds_the_model_is_read(tmp_path):
+    lines = ["m = mip.Model()", "y = m.add_var(ub=top)", "# claim low: y <= top"]
+    body = "".join(f"    {line}\n" for line in lines)
+    (tmp_path / "parts.py").write_text(f"import mip\ndef build(top):\n{body}")
+    model = read("import parts\nparts.build(4)", str(tmp_path / "plan.py"))
+    assert (errors(model), [claim.name for claim in model.claims]) == ([], ["low"])

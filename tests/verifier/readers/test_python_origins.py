@@ -52,6 +52,10 @@ DOUBLING = "{0} = 1\nwhile {0} < n:\n    {0} *= {1}"
         (limit("2"), {"top": "2"}),
         (limit("2"), limit("2", "other")),
         (column("[4, 7]"), column("[4, 7]", "other")),
+        (
+            {"code": "a = [1, 1]\nb = [1, 1]", "pay": "a[i]", "top": "b[0]"},
+            {"code": "a = [1, 1]", "pay": "a[i]", "top": "a[0]"},
+        ),
         ({"over": "range(len(d))"}, {}),
         (
             {"code": DOUBLING.format("a", 2), "top": "a"},
@@ -112,6 +116,7 @@ def test_inputs_that_cannot_be_paired_are_not_compared(ours, theirs, line):
         [{"over": f"range(len({x}))"} for x in "de"],
         [{"over": f"{x}.keys()"} for x in "de"],
         ({"pay": "int(d[i])"}, {}),
+        ({"pay": "sheet.loc[i, n - i]"}, {"pay": "sheet[i][n - i]"}),
         ({"code": "import tools\ntools.rescale(d)"}, {}),
         ({"code": "np.clip(d, 0, 1, out=d)"}, {}),
     ],
@@ -158,6 +163,13 @@ def test_a_zero_divisor_is_invalid_data_unless_a_test_or_an_index_says_otherwise
     assert lint(builder(pay="1 / d[i]"), OPTIONS).errors == ()
     assert builder(pay="(1 / d[i] if d[i] else 5)").of_kind("check") == []
     assert [f.code for f in lint(builder(pay="1 / (i - 1)"), OPTIONS).errors] == ["no-value"]
+
+
+def test_a_subscript_from_a_computed_range_is_taken_to_exist():
+    model = builder("z = m.addVars(4)\nm.addConstrs(z[j] <= 1 for j in range(np.argmax(e), 4))")
+    assert [f.code for f in lint(model, OPTIONS).findings if f.severity != "note"] == []
+    model = builder("z = m.addVars(4)\nm.addConstrs(z[j] <= 1 for j in range(np.argmax(e) + 1))")
+    assert [f.code for f in lint(model, Options(jobs=1)).findings if f.severity != "note"] == []
 
 
 def test_a_list_that_is_read_as_a_set_is_said_to_be_one():

@@ -56,7 +56,8 @@ class Assumptions:
         evaluator, checks = Evaluator(self.model, self.data), []
         lengths = {name for name, origin in self.provenance.items() if origin.extent == "len"}
         constants = {d.name for d in self.model.inputs if self.is_constant(d)}
-        reasons = Preconditions(self.model, lengths, self.extents, constants).checks()
+        computed = {name for name, origin in self.provenance.items() if origin.kind == "computed"}
+        reasons = Preconditions(self.model, lengths, self.extents, constants, computed).checks()
         reasons |= dict.fromkeys(self.fitting_members(), EXIST)
         for check, reason in reasons.items():
             try:

@@ -276,6 +276,8 @@ class Inputs:
         """`table.cost[i]`, `table["cost"][i]` and `table.loc[i, "cost"]` are one."""
         origin, steps = found.origin, [x for x in found.path if x not in _SAME_TABLE]
         words = [x.text.lstrip(".") for x in steps if isinstance(x, n.Sym)]
+        if not words and steps.count(None) > 1 and len(steps) < len(found.path):
+            words = ["loc"]  # `table[i][j]` has the column first
         places = [x and t.plain(x) for x in steps if not isinstance(x, n.Sym)]
         kind: Kind = "argument" if origin.given else "loaded"
         if origin.computed or (origin.literal is not UNKNOWN and not origin.given):

@@ -16,11 +16,16 @@ EXIST = "the subscripts that come from other data exist"
 
 class Preconditions:
     def __init__(
-        self, model: Model, lengths: set[str], extents: dict[str, set[str]], constants: set[str]
+        self,
+        model: Model,
+        lengths: set[str],
+        extents: dict[str, set[str]],
+        constants: set[str],
+        computed: set[str],
     ) -> None:
         """`extents` gives for each input those that are its lengths or its keys."""
         self.model, self.lengths, self.extents = model, lengths, extents
-        self.constants = constants
+        self.constants, self.computed = constants, computed
         self.nodes = [pair for d in model.declarations for pair in t.with_scopes(d)]
 
     def checks(self) -> dict[Declaration, str]:
@@ -28,6 +33,7 @@ class Preconditions:
         found = dict.fromkeys(self.filled_ranges(), "")
         found |= dict.fromkeys(self.raising(self.in_list), "the lists are long enough")
         found |= dict.fromkeys((*self.fitting_subscripts(), *self.fitting_lengths()), EXIST)
+        found |= dict.fromkeys(self.raising(self.in_family), EXIST)
         return found | dict.fromkeys(self.raising(self.divisor), "no divisor is zero")
 
     def filled_ranges(self) -> Iterator[Declaration]:
@@ -143,6 +149,20 @@ class Preconditions:
             return t.TRUE
         has_index = any(map(t.index_name, t.affine(node.right)[0]))
         return t.TRUE if has_index else n.Compare("!=", node.right, n.ZERO)
+
+    def in_family(self, node: n.Node, scope: Scope) -> Expr:
+        """A subscript exists if it is looked up in a table, or its range is computed."""
+        if not isinstance(node, n.Ref) or node.name not in self.model.varying:
+            return t.TRUE
+        found = []
+        for sub, axis in zip(node.subs, axes(self.model.quantities[node.name]), strict=False):
+            own = [b for b in scope if t.indices_in(sub) & set(b.names)]
+            is_looked_up = isinstance(sub, n.Fold) and bool(free_names(sub) - t.indices_in(sub))
+            ranges = (b.over for b in own if isinstance(b.over, n.Range))
+            is_computed = any(free_names(x) & self.computed - free_names(axis or x) for x in ranges)
+            if axis and (is_looked_up or is_computed):
+                found.append(n.Compare("in", sub, axis))
+        return t.both(*found)
 
     def in_list(self, node: n.Node, scope: Scope) -> Expr:
         """An index that runs up to another size than the length of its list is below that."""

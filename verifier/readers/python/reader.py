@@ -11,6 +11,7 @@ from pathlib import Path
 
 from verifier.model import limits
 from verifier.model import nodes as n
+from verifier.model.codes import Code
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration, Fault
 from verifier.model.source import Source, Span, at_line
@@ -49,6 +50,7 @@ def read_python(source: Source, entry: str | None = None) -> list[Model]:
     inferred, files = Inferred(), dict[Path, File | None]()
     if not any(map(library_of, Pass(file, inferred, files).modules.imported_by(file))):
         return [refused(source.name, [_no_model(file)])]
+    code: Code = "limit" if syntax.mentioned(file.tree) & MODEL_MAKERS else "no-decision"
     for _ in range(MOST_PASSES):
         before, current = inferred.count(), Pass(file, inferred, files)
         try:
@@ -57,12 +59,12 @@ def read_python(source: Source, entry: str | None = None) -> list[Model]:
                 if inferred.count() == before:
                     return current.models()
         except TooMuch as error:
-            return [refused(source.name, [Fault("limit", error.message, current.r.span, RUN_HINT)])]
+            return [refused(source.name, [Fault(code, error.message, current.r.span, RUN_HINT)])]
         except RecursionError:
             message = f"the code is nested more deeply than the limit of {limits.TREE_DEPTH} levels"
-            return [refused(source.name, [Fault("limit", message, current.r.span, RUN_HINT)])]
+            return [refused(source.name, [Fault(code, message, current.r.span, RUN_HINT)])]
     message = f"the shapes of the data are not settled after the limit of {MOST_PASSES} readings"
-    return [refused(source.name, [Fault("limit", message, at_line(file.source, 1), RUN_HINT)])]
+    return [refused(source.name, [Fault(code, message, at_line(file.source, 1), RUN_HINT)])]
 
 
 def _no_model(file: File) -> Fault:
@@ -157,11 +159,11 @@ class Pass:
 
     def models(self) -> list[Model]:
         name, found = self.file.source.name, list[Model]()
-        written = list(comments.statements_in(self.file.source))
         claims = {id(draft): list[Declaration]() for draft, _, _ in self.built}
-        for comment in written:
-            for draft in self.subjects(comment):
-                claims[id(draft)].append(self.claim(comment, draft))
+        for module in (x.names for x in self.modules.loaded.values()):
+            for comment in comments.statements_in(module.file.source):
+                for draft in self.subjects(comment, module.file):
+                    claims[id(draft)].append(self.claim(comment, draft, module))
         built = self.built[self.unwanted :]
         first: dict[tuple[object, ...], int] = {}
         for draft, refusals, remarks in [x for x in built if not x[0].is_parameter] or built:
@@ -181,12 +183,12 @@ class Pass:
             self.stray = []  # what we do not follow in a file without a model is no fault of it
         return found or [refused(name, list(dict.fromkeys(self.stray)) or [_no_model(self.file)])]
 
-    def subjects(self, comment: comments.Comment) -> list[Draft]:
+    def subjects(self, comment: comments.Comment, file: File) -> list[Draft]:
         """The models of the function or class around a comment, or else the latest before it."""
         drafts, line = [draft for draft, _, _ in self.built], comment.span.line
         around = [
             x
-            for x in self.file.tree.body
+            for x in file.tree.body
             if isinstance(x, ast.FunctionDef | ast.ClassDef) and x.lineno < line
         ]
         if (
@@ -194,14 +196,14 @@ class Pass:
             and comment.span.column > 1
             and (own := [x for x in drafts if around[-1].name in x.labels])
         ):
-            following = [x.lineno for x in self.file.tree.body if x.lineno > around[-1].lineno]
+            following = [x.lineno for x in file.tree.body if x.lineno > around[-1].lineno]
             if line < min(following, default=line + 1):
                 return own
-        earlier = [x for x in drafts if x.span.source is self.file.source and x.span.line <= line]
+        earlier = [x for x in drafts if x.span.source is file.source and x.span.line <= line]
         latest = max((x.span.line for x in earlier), default=None)
-        return [x for x in earlier if x.span.line == latest] or drafts[:1]
+        return [x for x in earlier if x.span.line == latest] or drafts[: file is self.file]
 
-    def claim(self, comment: comments.Comment, draft: Draft) -> Declaration:
+    def claim(self, comment: comments.Comment, draft: Draft, module: Names) -> Declaration:
         r, visible = self.r, dict[str, Value]()
         for names in (*draft.helpers, *reversed(draft.names)):
             visible |= names.values
@@ -212,7 +214,7 @@ class Pass:
                 message = f"this comment looks like a `{comment.kind}`, but does not have its form"
                 raise Unfollowed(message, fault=Fault("syntax", message, r.span, comments.FORM))
             file, node = comments.formula_at(comment.formula)
-            value = Statements(r, Names(file, self.module, visible), self.modules).value(node)
+            value = Statements(r, Names(file, module, visible), self.modules).value(node)
             formula = truth(r, value)
         except (SyntaxError, ValueError, Unfollowed) as error:
             fault = (
