@@ -8,13 +8,13 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
-from verifier import InputError, Options
+from verifier import InputError, Model, Options, load
 from verifier.model.findings import refusal
 from verifier.model.source import Source, at_line
 from verifier.model.wording import did_you_mean
 from verifier.readers.common.json_data import place_of
 from verifier.readers.common.text import read_source
-from verifier.readers.files import read_models
+from verifier.readers.files import read_models, with_layer
 
 FORMAT = 1
 T = TypeVar("T")
@@ -24,7 +24,8 @@ T = TypeVar("T")
 class Subject:
     """One model of the paper.
 
-    Those with `apart` are someone else's, and stand under that heading.
+    Those with `apart` are someone else's, and stand under that heading. `quoted_as` and `place` say
+    whose text the first layer is, and where it stands.
     """
 
     name: str
@@ -32,13 +33,25 @@ class Subject:
     fixed: str
     transcribed: str = ""
     apart: str = ""
+    quoted_as: str = ""
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another correction, as Symplex text that is laid over the fixed model."""
+
+    text: str
+    layer: str
+    sizes: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Prose:
     """Words for the differences in the statements `about`, which then count as one erratum.
 
-    One with a `lead` comes first, and that sentence goes into the opening paragraph.
+    One with a `lead` comes first, and that sentence goes into the opening paragraph. One with
+    `apart` is not the paper's, and stands under that heading.
     """
 
     about: list[str]
@@ -47,6 +60,8 @@ class Prose:
     stage: Literal["reading", "meaning", "any"] = "any"
     shown_in: str = ""
     lead: str = ""
+    apart: str = ""
+    alternative: list[Alternative] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -54,13 +69,19 @@ class Question:
     """A statement for a check to settle. A `layer` is Symplex text that is laid over its model."""
 
     statement: str
-    kind: Literal["claim", "optimum", "solutions", "relaxations", "implied", "bound", "rows"]
+    kind: Literal[
+        "claim", "example", "optimum", "solutions", "relaxations", "implied", "bound", "rows",
+        "products",
+    ]  # fmt: skip
     model: str
     layer: str = ""
     reference: str = ""
     reference_layer: str = ""
     name: str = ""
     data: str = ""
+    shows: str = ""
+    called: str = "the model"
+    reference_called: str = "the reference"
     assume: list[str] = field(default_factory=list)
     map: dict[str, str] = field(default_factory=dict)
     sizes: dict[str, int] = field(default_factory=dict)
@@ -101,6 +122,10 @@ class Case:
     format: int = FORMAT
     citation: str = ""
     caveat: str = ""
+    author: str = ""
+    date: str = ""
+    glossary: dict[str, str] = field(default_factory=dict)
+    meanings: dict[str, str] = field(default_factory=dict)
     sizes: dict[str, int] = field(default_factory=dict)
     erratum: list[Prose] = field(default_factory=list)
     remark: list[Remark] = field(default_factory=list)
@@ -109,10 +134,25 @@ class Case:
     source: Source = field(default=Source("", ""), metadata={"internal": True})
     # A case that is only a model file has no corrections.
     is_corrected: bool = field(default=True, metadata={"internal": True})
+    loaded: dict[tuple[str, str], Model] = field(
+        default_factory=dict, compare=False, repr=False, metadata={"internal": True}
+    )
 
     @property
     def folder(self) -> Path:
         return Path(self.source.name).parent
+
+    @property
+    def name(self) -> str:
+        return Path(self.source.name).name
+
+    def load(self, path: str, layer: str = "") -> Model:
+        """A model with Symplex text laid over it. Most are asked for many times."""
+        if (path, layer) not in self.loaded:
+            source = Source(str(self.folder / "(layer in the case)"), layer)
+            model = with_layer(self.load(path), source) if layer else load(self.folder / path)
+            self.loaded[path, layer] = model
+        return self.loaded[path, layer]
 
     def error(self, message: str, near: str, hint: str = "") -> InputError:
         return refusal("case", message, place_of(self.source, near), hint)

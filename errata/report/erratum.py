@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from errata.report.case import Case, Prose
+from errata.report.remarks import Answer
 from errata.report.steps import Layers, Stage, Step
+from errata.report.trials import Trial
 from verifier import Check, Finding, Result
+from verifier.model.nodes import Declaration
 from verifier.model.wording import listed
 from verifier.printing.phrases import equation_label
 
@@ -24,9 +27,20 @@ CONSEQUENCES = {
 _UNREADABLE = ("index-out-of-range", "index-set-mismatch", "nonlinear", "type", "unsupported")
 
 
-@dataclass
+@dataclass(frozen=True)
+class OtherCorrection:
+    """The statements that it brings, and whether it keeps the optimum of the fixed model."""
+
+    rows: list[Declaration]
+    answer: Answer
+
+
+@dataclass(eq=False)
 class Erratum:
-    """`steps` are the differences with this cause, and `layers` the models that have them."""
+    """`steps` are the differences with this cause, and `layers` the models that have them.
+
+    Where the case has no corrections, `proposal` is the nearest statement that is well-formed.
+    """
 
     apart: str
     stage: Stage
@@ -36,6 +50,9 @@ class Erratum:
     findings: list[Finding] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     searches: list[tuple[Step, Result]] = field(default_factory=list)
+    trials: list[Trial] = field(default_factory=list)
+    alternatives: list[OtherCorrection] = field(default_factory=list)
+    proposal: Declaration | None = None
     number: int = 0
     is_corrected: bool = True
 
@@ -87,6 +104,17 @@ class Erratum:
         line = f", line {span.line}" if span and span.text else ""
         return f"{listed(map(equation_label, self.names))}{line}: {first}"
 
+    @property
+    def short_title(self) -> str:
+        """For a page on which the finding follows at once."""
+        if self.prose:
+            return self.prose.title
+        names = listed(map(equation_label, self.names))
+        return f"The data must pass the check {names}" if self.is_assumption else f"On {names}"
+
+    def trial_of(self, finding: Finding) -> Trial | None:
+        return next((trial for trial in self.trials if trial.finding is finding), None)
+
 
 def prose_for(case: Case, name: str, stage: Stage) -> Prose | None:
     return next((p for p in case.erratum if name in p.about and p.stage in (stage, "any")), None)
@@ -98,7 +126,8 @@ class Collector:
         self.errata: dict[object, Erratum] = {}
 
     def erratum(self, layers: list[Layers], stage: Stage, cause: str) -> Erratum:
-        prose, apart = prose_for(self.case, cause, stage), layers[0].subject.apart
+        prose = prose_for(self.case, cause, stage)
+        apart = layers[0].subject.apart or (prose.apart if prose else "")
         found = self.errata.setdefault(
             (apart, id(prose) if prose else (stage, cause)),
             Erratum(apart, stage, prose, is_corrected=self.case.is_corrected),
@@ -127,6 +156,8 @@ class Collector:
                 for known in erratum.findings
             ):
                 erratum.findings.append(finding)
+                if step:
+                    erratum.trials.append(Trial(finding, step))
         return list(touched.values())
 
     def add_step(
@@ -139,10 +170,8 @@ class Collector:
             erratum.searches += [(step, search)] if search else []
 
     def ranked(self) -> list[Erratum]:
-        headings, order = (
-            list(dict.fromkeys(["", *(s.apart for s in self.case.model)])),
-            list(CONSEQUENCES),
-        )
+        headings = ["", *(p.apart for p in self.case.erratum), *(s.apart for s in self.case.model)]
+        order = list(CONSEQUENCES)
 
         def rank(erratum: Erratum) -> tuple[int, bool, bool, int, list[int]]:
             numbers = [int(digits) for digits in re.findall(r"\d+", erratum.names[0])]

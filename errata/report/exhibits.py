@@ -1,6 +1,7 @@
 """Findings as a reader sees them: sentences, tables of the data, and pictures."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -8,11 +9,11 @@ from errata.report.canvas import Picture
 from errata.report.case import Pictures
 from errata.report.line_pictures import precedence_graph, station_chart
 from errata.report.sketches import data_sketches, solution_sketches
+from errata.report.trials import Trial, change
 from errata.report.values import Table, data_tables, solution_line
 from verifier import Finding, Model, Solved, Witness
-from verifier.checks.diagnosis.differences import outcome_text, rejection
+from verifier.checks.diagnosis.differences import rejection
 from verifier.kernel.admit import restricted
-from verifier.model.findings import show_sizes
 from verifier.model.values import Data, show
 from verifier.printing.explain import violation, written_out
 from verifier.printing.phrases import Notation, Phrase, joined, phrase
@@ -23,20 +24,26 @@ _FINDINGS_SHOWN = 6
 _OPENERS = {
     "a", "an", "as", "data", "each", "for", "here", "if", "in", "it", "its", "keep", "neither",
     "no", "on", "once", "the", "this", "unexpected", "with", "only", "we", "what", "indices",
-    "names",
+    "names", "model",
 }  # fmt: skip
+# By whether it is the model of the trial that rejects the other's solution
+_REJECTED = {
+    True: "The corrected model's solution is then lost: ",
+    False: "The corrected model rejects the solution that is then possible: ",
+}
 
 
 @dataclass(frozen=True)
 class Sides:
-    """What a report calls the model of a finding, and the one that it was compared with.
-
-    Where the reference `is_correction`, the report shows it, and the engine's hints are needless.
-    """
+    """What a report calls the model of a finding, and the one that it was compared with."""
 
     model: str = "the model"
     reference: str = "the reference"
-    is_correction: bool = False
+
+    def named(self, text: str) -> str:
+        """The engine knows the two only as the model and the reference."""
+        names = {"the model": self.model, "the reference": self.reference}
+        return re.sub(r"\bthe (model|reference)\b", lambda mention: names[mention[0]], text)
 
 
 COMPARED = Sides()
@@ -56,8 +63,12 @@ class Exhibit:
 
 def sentence(text: str) -> str:
     """Only a word is capitalised, never a name from the model."""
-    opened = text[0].upper() + text[1:] if text.split(" ")[0] in _OPENERS else text
+    opened = _capitalised(text) if text.split(" ")[0] in _OPENERS else text
     return opened if text.endswith((".", "?")) else f"{opened}."
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def result_text(solved: Solved) -> str:
@@ -67,27 +78,25 @@ def result_text(solved: Solved) -> str:
     return value if solved.status == "optimal" else f"{value}, not proved optimal"
 
 
-def contrast(witness: Witness, sides: Sides) -> str:
-    """The results of two models on the witness."""
-    ours, theirs = map(outcome_text, witness.solved)
-    sizes = f"on an instance with {show_sizes(witness.sizes)}, " if witness.sizes else ""
-    return f"{sizes}{sides.model} {ours}, but {sides.reference} {theirs}"
-
-
 def exhibits(
-    findings: Iterable[Finding], models: list[Model], spec: Pictures, sides: Sides = COMPARED
+    findings: Iterable[Finding],
+    models: list[Model],
+    spec: Pictures,
+    sides: Sides = COMPARED,
+    trial_of: Callable[[Finding], Trial | None] = lambda _: None,
 ) -> list[Exhibit]:
     """The findings of one erratum. What several of them say alike is said once."""
     found: dict[object, Exhibit] = {}
     for finding in findings:
         witness = finding.witness
-        in_full = sum(bool(other.given or other.tables) for other in found.values())
+        complete = sum(bool(other.given or other.tables) for other in found.values())
         if witness and witness.kind != "subscript":
             said: object = (finding.message, finding.notes)
         else:
             said = (finding.code, finding.cause or finding.message)
         if said not in found:
-            found[said] = exhibit(finding, models, spec, sides, in_full < _WITNESSES_SHOWN)
+            in_full = complete < _WITNESSES_SHOWN
+            found[said] = exhibit(finding, models, spec, sides, in_full, trial_of(finding))
     return _run_together(list(found.values())[:_FINDINGS_SHOWN])
 
 
@@ -108,28 +117,40 @@ def exhibit(
     spec: Pictures,
     sides: Sides = COMPARED,
     in_full: bool = True,
+    trial: Trial | None = None,
 ) -> Exhibit:
+    """The correction stands beside the finding of a `trial`, so the engine's hint is needless."""
     witness = finding.witness
     notation = Notation([*models, witness.model] if witness else models)
-    hint = "" if sides.is_correction else finding.hint
-    message = f"{finding.message} ({hint})" if hint else finding.message
-    worked = _worked_rows(witness, sides) if witness else {}
-    if finding.code == "optimum-differs" and witness and sides.is_correction:
-        # The engine's own notes speak of the reference.
-        plain = any(note not in worked for note in finding.notes)
-        reference = f"{sides.reference} (the reference)" if plain else sides.reference
-        message = contrast(witness, Sides(sides.model, reference))
-    sentences = [
-        worked.get(text) or notation.typeset(sentence(text)) for text in (message, *finding.notes)
+    message = f"{finding.message} ({finding.hint})" if finding.hint else finding.message
+    if trial:
+        sides = Sides(f"the corrected model {change(trial.step)}", "the corrected model")
+    worked = _worked_rows(witness, sides, bool(trial)) if witness else {}
+    sentences = [notation.typeset(sentence(trial.statement() if trial else sides.named(message)))]
+    sentences += [
+        worked.get(note) or notation.typeset(sentence(sides.named(note))) for note in finding.notes
     ]
+    if trial and trial.is_example:
+        sentences.append(notation.typeset(trial.as_a_whole()))
     if not (in_full and witness) or witness.kind == "subscript":
         return Exhibit(sentences)
+    if trial:
+        sides = Sides(change(trial.step), "as corrected")
     solutions = _solutions(witness, sides)
     results = tuple((name, solution_line(values)) for name, values in solutions.items() if values)
     return Exhibit(sentences, *data_tables(witness), results, _pictures(witness, solutions, spec))
 
 
-def _worked_rows(witness: Witness, sides: Sides) -> dict[str, Phrase]:
+def explanation(finding: Finding) -> tuple[str, ...]:
+    """Notes that work out its example, and none that tell of the search."""
+    if not (witness := finding.witness):
+        return ()
+    if witness.kind in ("subscript", "no-value"):
+        return finding.notes[:1]
+    return tuple(_worked_rows(witness, COMPARED, False))[:_FINDINGS_SHOWN]
+
+
+def _worked_rows(witness: Witness, sides: Sides, is_trial: bool) -> dict[str, Phrase]:
     """The rows of the witness in print, each under the note that gives it as plain text."""
     model, data, solution = witness.model, witness.data, witness.solution
     if witness.kind == "claim" and witness.row and solution is not None:
@@ -146,9 +167,8 @@ def _worked_rows(witness: Witness, sides: Sides) -> dict[str, Phrase]:
             return f"{names.reference} rejects {names.model}'s solution: "
 
         row = broken_row(rejected.model, restricted(rejected.model, data), solution, rejected.row)
-        return {
-            opening(COMPARED) + rejected.violation.text: phrase(opening(sides).capitalize(), row)
-        }
+        said = _REJECTED[rejected.model is model] if is_trial else _capitalised(opening(sides))
+        return {opening(COMPARED) + rejected.violation.text: phrase(said, row)}
     return {}
 
 
@@ -158,7 +178,7 @@ def _solutions(witness: Witness, sides: Sides) -> dict[str, Data | None]:
     found = {}
     for name, solved in zip((sides.model, sides.reference), witness.solved, strict=True):
         optimum = "optimum " if solved.status == "optimal" else ""
-        found[f"{name.capitalize()}: {optimum}{result_text(solved)}"] = solved.solution
+        found[f"{_capitalised(name)}: {optimum}{result_text(solved)}"] = solved.solution
     return found
 
 

@@ -1,11 +1,9 @@
-"""The paragraph at the top of a report: what to correct first, and what else there is."""
+"""The paragraphs at the top of a report: what to correct first, and what else there is."""
 
 from collections import Counter
 
 from errata.report.erratum import Erratum
-from errata.report.exhibits import Sides, contrast, sentence
 from verifier.model.wording import counted, listed
-from verifier.printing.phrases import Notation, Phrase, joined
 
 _EFFECTS = {
     "wrong optimum": "can change the optimum or the feasibility",
@@ -17,26 +15,25 @@ _EFFECTS = {
 }
 
 
-def sides_of(erratum: Erratum) -> Sides:
-    version = "published" if erratum.stage == "meaning" else "transcribed"
-    return Sides(f"the {version} model", "the corrected model", is_correction=True)
+def leads(errata: list[Erratum], with_effects: bool = False) -> list[str]:
+    """A paragraph for each erratum that leads. The case file gives its first sentence."""
+    paragraphs = []
+    for erratum in (erratum for erratum in errata if erratum.lead):
+        said = [erratum.lead]
+        trials = [t for t in erratum.trials if t.finding.code == "optimum-differs"]
+        for trial in trials[:1] if with_effects else ():
+            said += [trial.statement(), trial.as_a_whole(), f"See erratum {erratum.number}."]
+        paragraphs.append(" ".join(said))
+    if not paragraphs:
+        return []
+    return [f"We ask first for {counted(len(paragraphs), 'correction')}.", *paragraphs]
 
 
-def opening(entries: list[Erratum], notation: Notation) -> Phrase:
-    """Only what was found is said. The case file gives the words for the errata that lead."""
+def opening(entries: list[Erratum]) -> list[str]:
+    """Its paragraphs. Only what was found is said."""
     own = [entry for entry in entries if not entry.apart]
     errata = [entry for entry in own if not entry.is_assumption]
-    leading = [erratum for erratum in errata if erratum.lead]
-    said: list[str | Phrase] = []
-    if leading:
-        said.append(f"We ask first for {counted(len(leading), 'correction')}.")
-    for erratum in leading:
-        said.append(erratum.lead)
-        for finding in erratum.findings:
-            if finding.code == "optimum-differs" and finding.witness:
-                effect = contrast(finding.witness, sides_of(erratum))
-                said.append(notation.typeset(sentence(f"{effect} (erratum {erratum.number})")))
-                break
+    leading, said = leads(errata, with_effects=True), []
     if rest := [erratum for erratum in errata if not erratum.lead]:
         counts = Counter(erratum.consequence for erratum in rest)
         more = "further " if leading else ""
@@ -46,10 +43,7 @@ def opening(entries: list[Erratum], notation: Notation) -> Phrase:
     elif not leading:
         said.append("No erratum was found in the paper's own models.")
     if assumed := len(own) - len(errata):
-        assumptions = counted(assumed, "assumption")
-        said.append(
-            f"The equations also rest on {assumptions} on the data, which they do not state."
-        )
+        said.append(f"The equations also rest on {counted(assumed, 'assumption')} on the data.")
     if others := len(entries) - len(own):
-        said.append(f"Other models, set apart below, have {counted(others, 'defect')}.")
-    return joined(said, " ")
+        said.append(f"We set apart {counted(others, 'defect')} that we do not lay to the paper.")
+    return [*leading, " ".join(said)] if said else leading

@@ -1,17 +1,19 @@
 """The remarks of a case, each settled by checks."""
 
+import re
 from dataclasses import dataclass, replace
 
 from errata.instances import read_instance
 from errata.report.case import Case, Question
-from verifier import Check, Finding, Model, Options, Result, load
+from verifier import Check, Finding, Model, Options, Result
 from verifier.analysis.bounds import bounded_decision
 from verifier.analysis.findings import require_well_formed
 from verifier.effort.efforts import ALL
 from verifier.matching.pairing import assuming, paired
-from verifier.model.source import Source
-from verifier.model.wording import did_you_mean
-from verifier.readers.files import with_layer
+from verifier.model.nodes import Binary, Declaration
+from verifier.model.walk import walk
+from verifier.model.wording import did_you_mean, listed
+from verifier.printing.phrases import equation_label
 from verifier.run import plans, registry
 from verifier.writers.files import row_count
 
@@ -20,25 +22,24 @@ _OF_TWO_MODELS = {
     "solutions": registry.SOLUTIONS,
     "relaxations": registry.RELAXATIONS,
 }
+_IN_WORDS = ("solutions", "relaxations", "rows", "products")
+_NO_EXAMPLE = "NoSuchExample"
+_SIGN = re.compile(r"[*·×]|\\(cdot|times)")
 
 
 @dataclass(frozen=True)
 class Answer:
     """`words` stand in for a verdict where the question is not one of yes or no."""
 
-    statement: str
+    question: Question
     checks: tuple[Check, ...]
     findings: tuple[Finding, ...]
     words: str = ""
+    claim: Declaration | None = None
 
-
-def _model(case: Case, path: str, layer: str) -> Model:
-    model = load(case.folder / path)
-    return (
-        with_layer(model, Source(str(case.folder / "(layer in the case)"), layer))
-        if layer
-        else model
-    )
+    @property
+    def statement(self) -> str:
+        return self.question.statement
 
 
 def work_for(case: Case, question: Question, options: Options) -> plans.Work:
@@ -46,7 +47,16 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
         name: min(size, options.sizes.get(name, size)) for name, size in question.sizes.items()
     }
     options = replace(options, sizes={**options.sizes, **limit})
-    model = _model(case, question.model, question.layer)
+    model = case.load(question.model, question.layer)
+    if question.kind == "products":
+        return plans.found(Finding("remark", "note", _products(model)))
+    if question.kind == "example":  # it is a counterexample to the claim that there is none
+        if not question.shows:
+            raise case.error("an example needs the key shows", question.statement)
+        denial = f"{question.layer}\nclaim {_NO_EXAMPLE} is not ({question.shows})"
+        return work_for(
+            case, replace(question, kind="claim", layer=denial, name=_NO_EXAMPLE), options
+        )
     if question.kind in ("claim", "implied", "bound"):
         for formula in question.assume:
             model = assuming(model, formula)
@@ -74,7 +84,7 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
         return plans.Work(
             Result(checks=(Check(statement.name, "holds" if name else "refuted", detail=detail),))
         )
-    original = _model(case, question.reference or question.model, question.reference_layer)
+    original = case.load(question.reference or question.model, question.reference_layer)
     model, reference = paired(model, original, question.map, question.assume)
     require_well_formed(model, reference)
     if record := _OF_TWO_MODELS.get(question.kind):
@@ -89,15 +99,29 @@ def work_for(case: Case, question: Question, options: Options) -> plans.Work:
     )
 
 
-def answer(question: Question, result: Result) -> Answer:
+def _products(model: Model) -> str:
+    """Which statements write a product with a sign, and which with none."""
+    rows: dict[bool, dict[str, None]] = {}
+    for statement in model.constraints:
+        for node in walk(statement):
+            if isinstance(node, Binary) and node.op == "*" and node.left.span and node.right.span:
+                between = node.left.span.source.text[node.left.span.end : node.right.span.start]
+                has_sign = bool(_SIGN.search(between))
+                rows.setdefault(has_sign, {})[equation_label(statement.title)] = None
+    if len(rows) < 2:
+        return "Yes" if rows else "It has no product"
+    signed, unsigned = listed(rows[True]), listed(rows[False])
+    return f"No. It has a sign for the product in {signed}, and none in {unsigned}"
+
+
+def answer(case: Case, question: Question, result: Result) -> Answer:
     """What a remark's checks find is no defect, so it is only noted."""
     findings = tuple(
         replace(f, code="remark", severity="note", constraint=None, span=None)
         for f in result.findings
     )
-    words = (
-        result.findings[0].message
-        if result.findings and question.kind in ("solutions", "relaxations", "rows")
-        else ""
-    )
-    return Answer(question.statement, result.checks or result.relations, findings, words)
+    words = findings[0].message if findings and question.kind in _IN_WORDS else ""
+    claim = None
+    if question.kind == "claim":
+        claim = case.load(question.model, question.layer).statement(question.name)
+    return Answer(question, result.checks or result.relations, findings, words, claim)

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from verifier import Model
 from verifier.printing import typeset
-from verifier.printing.latex import latex_text
+from verifier.printing.latex import latex_literal, latex_text
 from verifier.printing.phrases import Phrase
 
 
@@ -23,7 +23,7 @@ def markdown_text(text: str) -> str:
 
 _PACKAGES = {
     r"\\(mathbb|nsubseteq)\b": r"\usepackage{amssymb}",
-    r"\\color(let)?\b": r"\usepackage{xcolor}",
+    r"\\(define)?color\b": r"\usepackage{xcolor}",
     r"\\(top|mid|bottom)rule\b": r"\usepackage{booktabs}",
     r"\\begin\{longtable\}": r"\usepackage{array,longtable}"
     r"\newcolumntype{P}[1]{>{\raggedright\arraybackslash}p{#1\linewidth}}",
@@ -78,6 +78,7 @@ def render(template: str, **values: Any) -> str:
     environment.filters |= {
         "latex": lambda row: Markup(typeset.latex(row)),
         "verbatim": Markup,
+        "literal": lambda text: Markup(latex_literal(text)),
         "mathml": lambda row: Markup(typeset.mathml(row)),
     }
     text = environment.get_template(template).render(**values)

@@ -3,12 +3,15 @@
 Each is tried alone, put back into the fixed model.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from errata.report.case import Case, Subject
-from verifier import Model, load
-from verifier.model.versions import Difference, differences
+from verifier import Finding, Model
+from verifier.analysis.findings import static_findings
+from verifier.model.nodes import Declaration
+from verifier.model.versions import Difference, differences, slot
 
 Stage = Literal["reading", "meaning"]
 
@@ -19,6 +22,11 @@ class Layers:
     transcribed: Model
     published: Model
     fixed: Model
+
+    @cached_property
+    def remaining(self) -> list[Finding]:
+        """What lint finds in the fixed model too, and so is no step's doing."""
+        return list(static_findings(self.fixed))
 
 
 @dataclass(frozen=True)
@@ -33,14 +41,41 @@ class Step(Difference):
         """The same for the models that share this difference."""
         return self.layers.subject.apart, self.stage, self.texts
 
+    @property
+    def quoted(self) -> Declaration | None:
+        """The old statement as the first layer has it, if it does."""
+        if self.stage == "reading" or not self.old:
+            return self.old
+        first, old = self.layers.transcribed, self.old
+        same = (d for d in first.declarations if slot(d) == slot(old) and d.name)
+        found = next((d for d in first.declarations if d.span == old.span and d == old), None)
+        return found or next(same, None) or renamed(old, self.layers.published, first)
+
+    @property
+    def is_read_otherwise(self) -> bool:
+        """Whether the old statement is our reading, and not what the first layer has."""
+        quoted, old = self.quoted, self.old
+        if not (quoted and old) or quoted.span == old.span:
+            return False
+        return replace(quoted, name=old.name) != old
+
     def variant(self) -> Model:
         """The fixed model with the old statement."""
         return self.undone_in(self.layers.fixed, self.layers.published)
 
 
+def renamed(statement: Declaration, own: Model, other: Model) -> Declaration | None:
+    """The same statement in the other model, under a name that its own model does not give one."""
+    known = {d.name for d in own.of_kind(statement.kind)}
+    for each in other.of_kind(statement.kind):
+        if statement.body and each.name not in known and replace(statement, name=each.name) == each:
+            return each
+    return None
+
+
 def read_layers(case: Case, subject: Subject) -> Layers:
     paths = (subject.transcribed or subject.published, subject.published, subject.fixed)
-    return Layers(subject, *(load(case.folder / path) for path in paths))
+    return Layers(subject, *(case.load(path) for path in paths))
 
 
 def steps_of(layers: Layers) -> list[Step]:

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from verifier import Witness
-from verifier.model.nodes import Compare
+from verifier.model.nodes import Compare, Ref
 from verifier.model.values import Data, Key, Members, Value, is_number
 from verifier.model.wording import counted
 from verifier.printing.layout import axes_of
 from verifier.printing.phrases import Phrase, constant, entry, joined, phrase
 
+_ANY_MEMBER = "·"
 _MOST_VALUES = 80
 _MOST_ROWS, _MOST_COLUMNS = 30, 10
 _LONGEST_DENOMINATOR = 10**12
@@ -23,7 +24,9 @@ class Table:
 
 @dataclass
 class _Columns:
-    index: str
+    """`index` is the name that a declaration gives to the first subscript, if one does."""
+
+    index: str = ""
     cells: dict[tuple[str, Key], dict[Value, Value]] = field(default_factory=dict)
 
 
@@ -79,15 +82,18 @@ def data_tables(witness: Witness) -> tuple[Phrase, tuple[Table, ...]]:
             line.append(phrase("every set ", entry(name, ()), " is empty"))
             continue
         axes = axes_of(name, witness.model)
-        over, index = (axes[0].members, axes[0].index) if axes else (name, "i")
-        group = groups.setdefault((over, firsts), _Columns(index))
+        group = groups.setdefault((axes[0].members if axes else name, firsts), _Columns())
+        if axes and axes[0].index in witness.model.quantities[name].binders[0].names:
+            group.index = group.index or axes[0].index
         for key, value in sorted(table.items(), key=lambda item: _place(item[0])):
             group.cells.setdefault((name, key[1:]), {})[key[0]] = value
     tables, left_out = [], 0
-    for (_, firsts), group in groups.items():
+    for (over, firsts), group in groups.items():
         columns = dict(list(group.cells.items())[:_MOST_COLUMNS])
         shown = firsts[:_MOST_ROWS]
-        head = [entry(group.index, ()), *(entry(*column, group.index) for column in columns)]
+        index = group.index or _ANY_MEMBER  # a letter of ours might be another set's index
+        first_head = over if isinstance(over, Ref) and not group.index else entry(index, ())
+        head = [first_head, *(entry(*column, index) for column in columns)]
         rows: list[list[str | Phrase]] = [
             [_value(first), *(_value(c[first]) if first in c else "" for c in columns.values())]
             for first in shown

@@ -1,23 +1,27 @@
 """A report in words, tables and formulas, for all three templates alike."""
 
+import datetime
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from errata.report.equations import Version, places, stated, versions
 from errata.report.erratum import Erratum
-from errata.report.exhibits import AUDITED, Exhibit, exhibits, result_text, sentence
+from errata.report.exhibits import AUDITED, Exhibit, Sides, exhibits, result_text, sentence
 from errata.report.investigate import Report
-from errata.report.opening import opening, sides_of
+from errata.report.opening import opening
+from errata.report.reference import Reference
 from errata.report.remarks import Answer
 from errata.report.steps import Layers
 from errata.report.values import Table
-from verifier import Result
+from verifier import Finding, Result
 from verifier.analysis.findings import is_well_formed
 from verifier.model.findings import show_scope, show_sizes
 from verifier.model.wording import counted, listed
 from verifier.printing.phrases import Notation, Phrase, equation_label, joined
 from verifier.printing.results import grounds
 
+_ROOM_FOR_A_NAME = "_" * 36
 _VERDICTS = {"holds": "Yes", "refuted": "No", "tested": "Probably", "unknown": "Undecided"}
 
 
@@ -43,14 +47,24 @@ class View:
         self.verified = {layers.subject.name: result for layers, result in report.fixed}
         self.fixed_models = [layers.fixed for layers, _ in report.fixed]
         self.notation = Notation(self.fixed_models)
+        self.reference = Reference(report, self.notation)
 
-    def opening(self) -> Phrase:
+    @property
+    def author(self) -> str:
+        return self.case.author or _ROOM_FOR_A_NAME
+
+    @property
+    def date(self) -> str:
+        today = datetime.date.today()
+        return self.case.date or f"{today.day} {today:%B %Y}"
+
+    def opening(self) -> list[Phrase]:
         if self.case.is_corrected:
-            return opening(self.report.errata, self.notation)
+            return list(map(self.notation.typeset, opening(self.report.errata)))
         counts = Counter(entry.consequence for entry in self.report.errata)
         found = listed([counted(count, word) for word, count in counts.items()] or ["no fault"])
         extents = [self.coverage(layers, result) for layers, result in self.report.audited]
-        return joined([f"The checks found {found}.", *extents], " ")
+        return [joined([f"The checks found {found}.", *extents], " ")]
 
     def sections(self) -> Iterator[Section]:
         if not self.case.is_corrected:
@@ -61,7 +75,10 @@ class View:
         own = [entry for entry in self.report.errata if not entry.apart]
         yield Section("Errata", [entry for entry in own if not entry.is_assumption])
         if assumptions := [entry for entry in own if entry.is_assumption]:
-            introduction = "These are not errors. The equations rely on them without saying so."
+            introduction = (
+                "These are not errors. The equations rely on them, and the text around the "
+                "equations may well state them."
+            )
             yield Section("Unstated assumptions on the data", assumptions, introduction)
         for heading in dict.fromkeys(e.apart for e in self.report.errata if e.apart):
             yield Section(heading, [e for e in self.report.errata if e.apart == heading])
@@ -94,17 +111,49 @@ class View:
         )
         return self.notation.typeset(show_sizes(witness.sizes) if witness else "")
 
+    def versions(self, erratum: Erratum) -> list[Version]:
+        return versions(erratum, self.report.errata)
+
+    def title(self, erratum: Erratum) -> Phrase:
+        return self.notation.typeset(erratum.title)
+
+    def text(self, erratum: Erratum) -> Phrase:
+        return self.notation.typeset(erratum.prose.text if erratum.prose else "")
+
+    def source(self, erratum: Erratum) -> str:
+        found = places(erratum, self.report.errata)
+        return f"Quoted from {listed(found)}." if found else ""
+
+    def alternatives(self, erratum: Erratum) -> list[tuple[Phrase, list[Version], list[Exhibit]]]:
+        found = []
+        for other in erratum.alternatives:
+            word, why = self.verdict(other.answer)
+            text = f"{other.answer.statement} Is the optimum then the same? {word}. {why}"
+            rows = [stated("Or", row, True) for row in other.rows]
+            found.append((self.notation.typeset(text), rows, self.instances(other.answer)))
+        return found
+
     def evidence(self, erratum: Erratum) -> list[Exhibit]:
+        return self.exhibits(erratum, erratum.findings)
+
+    def exhibits(self, erratum: Erratum, findings: list[Finding]) -> list[Exhibit]:
         models = [m for each in erratum.layers for m in (each.transcribed, each.fixed)]
-        sides = sides_of(erratum) if erratum.steps else AUDITED
-        findings = erratum.findings
+        if erratum.steps:  # the correction stands beside them
+            findings = [f if erratum.trial_of(f) else replace(f, hint="") for f in findings]
         if any(finding.code == "undefined-name" for finding in findings):  # two sides of one slip
             findings = [finding for finding in findings if finding.code != "unused"]
-        return exhibits(findings, models, self.case.pictures, sides)
+        return exhibits(findings, models, self.case.pictures, AUDITED, erratum.trial_of)
 
     def instances(self, answer: Answer) -> list[Exhibit]:
         shown = [finding for finding in answer.findings if finding.witness]
-        return exhibits(shown, self.fixed_models, self.case.pictures)
+        found = exhibits(shown, self.fixed_models, self.case.pictures, _sides(answer))
+        if answer.question.kind == "example":  # it is one of the statement, and refutes nothing
+            return [replace(each, sentences=[]) for each in found]
+        return found
+
+    def is_shown(self, answer: Answer) -> bool:
+        """Whether its instance belongs to the answer. Other instances only illustrate theirs."""
+        return not answer.words and any(check.verdict == "refuted" for check in answer.checks)
 
     def proof(self, erratum: Erratum) -> str:
         """How far the correction was verified."""
@@ -116,7 +165,7 @@ class View:
     def closing(self, erratum: Erratum) -> Phrase:
         """What holds of a whole model is said once, and repeated only for an erratum that leads."""
         checks = [self.proof(erratum)] if erratum.lead else _bare_checks(erratum)
-        return joined(map(self.notation.typeset, [*checks, *_search_texts(erratum)]), " ")
+        return joined(map(self.notation.typeset, checks), " ")
 
     def standings(self) -> list[Phrase]:
         """One sentence for each model with claims or errors, and one for all the others."""
@@ -175,6 +224,9 @@ class View:
             for layers, result in self.report.fixed
             for check in result.checks
         ]
+        for erratum in self.report.errata:
+            title = f"Another correction for erratum {erratum.number}"
+            titled += [(title, c) for other in erratum.alternatives for c in other.answer.checks]
         for remark, answers in self.report.remarks:
             titled += [(remark.title, check) for answer in answers for check in answer.checks]
         found: list[Proved] = []
@@ -189,8 +241,13 @@ class View:
     def verdict(self, answer: Answer) -> tuple[str, str]:
         """A word and its grounds."""
         if answer.words or not answer.checks:
-            return "", sentence(answer.words or "no check applies")
+            return "", sentence(_sides(answer).named(answer.words) or "no check applies")
         check = answer.checks[0]
+        if answer.question.kind == "example":
+            if check.verdict == "refuted":
+                return "", "Here is a feasible solution of this kind."
+            word = "There is no example" if check.verdict == "holds" else "No example was found"
+            return word, f"({grounds(check)})"
         opening = {
             "holds": "Proved " * (not check.detail),
             "refuted": "There is a counterexample " * bool(check.scope),
@@ -202,14 +259,20 @@ class View:
 
     def runs(self) -> Table:
         rows: list[list[str | Phrase]] = [
-            [run.instance, run.model, run.version, result_text(run.solved), result_text(run.fixed)]
+            [
+                ", ".join([run.instance, *run.settings]),
+                *(run.model, run.version, result_text(run.solved), result_text(run.fixed)),
+            ]
             for run in self.report.runs
         ]
-        return Table(["Instance", "Model", "Version", "Its optimum", "Corrected"], rows)
+        return Table(["Instance", "Model", "Version", "Its optimum", "As corrected"], rows)
 
 
 def search_outcome(result: Result) -> str:
-    """`found`: the search gave this very correction. `other`: it gave another that passes."""
+    """`found`: edits lead to this very correction. `other`: they lead to another that passes.
+
+    The search aims at the fixed model, so it has discovered nothing, and only the JSON tells of it.
+    """
     if result.repairs:
         return "other" if result.repairs[0].checks else "found"
     return "none" if result.errors else "unknown"
@@ -221,22 +284,5 @@ def _bare_checks(erratum: Erratum) -> list[str]:
     return [sentence(f"{check.name}: {check.verdict}, {grounds(check)}") for check in checks]
 
 
-def _search_texts(erratum: Erratum) -> list[str]:
-    """The statements for which the search ended alike share one sentence."""
-    groups: dict[str, dict[str, None]] = {}
-    for step, result in erratum.searches:
-        edits = "; ".join(
-            edit for best in result.repairs[:1] for change in best.changes for edit in change.edits
-        )
-        # The search aims at the fixed model, which may go further than the reading that is shown.
-        which = "this" if step.stage == "meaning" else "the final"
-        outcome = {
-            "found": f"found {which} correction by itself",
-            "other": f"found a different correction ({edits or 'no edit is needed'})",
-            "none": "found no correction",
-            "unknown": "did not finish",
-        }[search_outcome(result)]
-        groups.setdefault(outcome, {})[equation_label(step.statement.title)] = None
-    if len(groups) == 1 and len(erratum.searches) == len(erratum.steps):
-        return [f"The repair search {outcome}." for outcome in groups]
-    return [f"For {listed(names)}, the repair search {text}." for text, names in groups.items()]
+def _sides(answer: Answer) -> Sides:
+    return Sides(answer.question.called, answer.question.reference_called)

@@ -10,32 +10,30 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from errata.report.equations import likewise, versions
+from errata.report.exhibits import sentence
 from errata.report.investigate import Report
+from errata.report.letter import Letter
+from errata.report.remarks import Answer
 from errata.report.render import render
 from errata.report.view import View, search_outcome
 from errata.saving import save
-from verifier import Check, Finding, InputError, Result
+from verifier import Check, Finding, InputError, Result, Solved
 from verifier.model.spelling import print_declaration
+from verifier.model.wording import listed
 from verifier.writers.document import Json, Writer, check_json, solved_json
 from verifier.writers.files import exported, solver_files
 
+_PAGES = ("report.html", "report.md", "report.tex", "letter.md", "letter.tex")
 _EVIDENCE = "evidence"
 _OURS = re.compile(r"(finding|claims|proof)-\d+[\w-]*\.(lp|smt2)")
 
 
 def write_report(report: Report, out: Path) -> Json:
-    document, files = _document(report)
+    view = View(report)
+    document, files = _document(view)
     files["report.json"] = json.dumps(document, indent=1) + "\n"
-    for suffix in ("md", "html", "tex"):
-        files[f"report.{suffix}"] = render(
-            f"report.{suffix}",
-            view=View(report),
-            case=report.case,
-            report=report,
-            versions=versions,
-            likewise=likewise,
-        )
+    values = {"view": view, "letter": Letter(view), "case": report.case, "report": report}
+    files |= {name: render(name, **values) for name in _PAGES}
     stale = [path for path in (out / _EVIDENCE).glob("*") if _OURS.fullmatch(path.name)]
     save({out / name: [text] for name, text in files.items()}, stale=stale)
     return document
@@ -43,11 +41,11 @@ def write_report(report: Report, out: Path) -> Json:
 
 def report_files(out: Path) -> list[Path]:
     """Those that every report has."""
-    return [out / f"report.{suffix}" for suffix in ("json", "md", "html", "tex")]
+    return [out / name for name in (*_PAGES, "report.json")]
 
 
-def _document(report: Report) -> tuple[Json, dict[str, str]]:
-    case, view, writer = report.case, View(report), Writer()
+def _document(view: View) -> tuple[Json, dict[str, str]]:
+    report, case, writer = view.report, view.case, Writer()
     files: dict[str, str] = {}
     findings: list[Json] = []
     checks: list[Check] = []
@@ -67,6 +65,14 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
 
     def note(prefix: str, found: list[Check] | tuple[Check, ...]) -> None:
         checks.extend(replace(check, name=f"{prefix}: {check.name}") for check in found)
+
+    def answered(answer: Answer) -> Json:
+        return {
+            "statement": answer.statement,
+            "answer": " ".join(filter(None, view.verdict(answer))),
+            "checks": list(map(check_json, answer.checks)),
+            "findings": record(answer.findings),
+        }
 
     errata = []
     for erratum in report.errata:
@@ -97,7 +103,19 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
                 "consequence": erratum.consequence,
                 "models": [layers.subject.name for layers in erratum.layers],
                 "changes": changes,
-                "findings": record(erratum.findings, erratum=erratum.number),
+                "findings": (numbers := record(erratum.findings, erratum=erratum.number)),
+                "examples": [
+                    {
+                        "finding": number,
+                        "model": trial.step.layers.subject.name,
+                        "changed": trial.step.statement.title,
+                        "text": f"{sentence(trial.statement())} {trial.as_a_whole()}",
+                        "uncorrected": trial.whole and _outcome(trial.whole),
+                    }
+                    for number, finding in zip(numbers, erratum.findings, strict=True)
+                    if (trial := erratum.trial_of(finding)) and trial.is_example
+                ],
+                "alternatives": [answered(other.answer) for other in erratum.alternatives],
                 "verified": view.proof(erratum),
                 "search": {
                     step.statement.title: search_outcome(result)
@@ -119,18 +137,7 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
     for proved in view.proofs():
         files.update({f"{_EVIDENCE}/{name}": text for name, text in proved.files.items()})
     remarks = [
-        {
-            "title": remark.title,
-            "answers": [
-                {
-                    "statement": a.statement,
-                    "answer": " ".join(filter(None, view.verdict(a))),
-                    "checks": list(map(check_json, a.checks)),
-                    "findings": record(a.findings),
-                }
-                for a in answers
-            ],
-        }
+        {"title": remark.title, "answers": list(map(answered, answers))}
         for remark, answers in report.remarks
     ]
     runs = [
@@ -138,8 +145,8 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
             "instance": run.instance,
             "model": run.model,
             "version": run.version,
-            "result": solved_json(replace(run.solved, solution=None)),
-            "fixed": solved_json(replace(run.fixed, solution=None)),
+            "result": _outcome(run.solved),
+            "fixed": _outcome(run.fixed),
         }
         for run in report.runs
     ]
@@ -159,6 +166,10 @@ def _document(report: Report) -> tuple[Json, dict[str, str]]:
     return writer.document(Result(checks=tuple(checks))) | rest, files
 
 
+def _outcome(solved: Solved) -> Json:
+    return solved_json(replace(solved, solution=None))
+
+
 def summary(report: Report, out: Path) -> str:
     view, lines = View(report), list[str]()
     for section in view.sections():
@@ -176,5 +187,5 @@ def summary(report: Report, out: Path) -> str:
         *(view.coverage(layers, result) for layers, result in report.audited),
     ]
     return "\n".join(
-        [*lines[1:], "", f"Wrote report.html, report.md, report.tex and report.json to {out}"]
+        [*lines[1:], "", f"Wrote {listed(path.name for path in report_files(out))} to {out}"]
     )

@@ -24,6 +24,11 @@ def latex_text(text: str) -> str:
     return "".join(map(_character, unicodedata.normalize("NFC", text)))
 
 
+def latex_literal(text: str) -> str:
+    """As `latex_text`, for a quotation of source text, in which no two signs may be joined."""
+    return "".join((_EXACT.get(sign) or _character(sign)) + "{}" * (sign in "-,") for sign in text)
+
+
 def latex_label(text: str) -> str:
     """As `latex_text`, in such a way that `label_of` gives the very text again."""
     pieces = [_EXACT.get(sign) or _character(sign) for sign in text]

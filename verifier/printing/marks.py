@@ -10,10 +10,14 @@ def mark_changes(old: Formula, new: Formula) -> None:
     """Round brackets are marked only where nothing else has changed."""
     _compare(old.body, new.body, whole=False)
     _compare(old.quantifier, new.quantifier, whole=False)
-    changed = [mark for f in (old, new) for mark in _all(f.body + f.quantifier) if mark.changed]
-    if not all(map(_is_bracket, changed)):
-        for mark in filter(_is_bracket, changed):
-            mark.changed = False
+    only_brackets = _without_brackets(old) == _without_brackets(new)
+    for mark in _all([*old.body, *old.quantifier, *new.body, *new.quantifier]):
+        mark.changed = mark.changed and _is_bracket(mark) == only_brackets
+
+
+def _without_brackets(formula: Formula) -> list[str]:
+    marks = _all(formula.body + formula.quantifier)
+    return [mark.text for mark in marks if not _is_bracket(mark)]
 
 
 def _is_bracket(mark: Mark) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
+from itertools import pairwise
 
 from verifier.model import nodes as n
 from verifier.model.values import INFINITY, show
@@ -124,7 +125,9 @@ def _binders(binders: tuple[n.Binder, ...]) -> Row:
             case n.Expr() as condition:
                 row += [_op(":"), *_expr(condition)]
         rows.append(row)
-    return _joined(rows, ";" if any(binder.condition for binder in binders) else ",")
+    # `j, w ∈ W` would say that j is in W too.
+    is_mixed = any(first.bare and not second.bare for first, second in pairwise(binders))
+    return _joined(rows, ";" if is_mixed or any(binder.condition for binder in binders) else ",")
 
 
 def _expr(expr: n.Expr, at_least: int = source.OPEN) -> Row:
@@ -209,7 +212,7 @@ def _bare(expr: n.Expr) -> Row:
 def latex(row: Row) -> str:
     """Changed signs are red and bold, since an underlined + reads as ±.
 
-    This needs `amsmath`, `amssymb` and `xcolor`.
+    This needs `amsmath`, and `color` or `xcolor`.
     """
     return " ".join(map(_latex_mark, row))
 
@@ -229,9 +232,11 @@ def _latex_mark(mark: Mark) -> str:
         role = (
             "mathop"
             if mark.below and mark.kind == "mo"
-            else "mathbin"
-            if mark.kind == "mo" and mark.text not in ",;"
             else "mathord"
+            if mark.kind != "mo"
+            else "mathpunct"
+            if mark.text in ",;"
+            else "mathbin"
         )
         # `\color` ends after its group, which must not come between an operator and its limits.
         text = rf"\{role}{{{{\color{{red}}\boldsymbol{{{text}}}}}}}" + r"\limits" * (

@@ -9,12 +9,12 @@ import subprocess
 import pytest
 
 from tests.support.glpk import glpsol
-from tests.support.helpers import PAPER, errata, errata_json, needs
+from tests.support.helpers import PAPER, SHARED, errata, errata_json, needs, needs_shared
+from tests.support.sentences import assert_named_models_agree
 from tests.support.tex import compiled
 
 PAPERS_OWN = [
-    ("j", "unused", None), ("P", "type", None), ("NA", "type", None),
-    ("u", "index-out-of-range", (1, 2)), ("NoCycles", "infeasible", (2, 1)),
+    ("NoCycles", "infeasible", (2, 1)),
     ("EveryFinalTaskListed", "claim-refuted", (1, 1)), ("EQ_6", "optimum-differs", (2, 1)),
     ("EQ_8", "optimum-differs", (2, 1)), ("EQ_9", "rebound-index", None),
     ("EQ_9", "unbound-index", None), ("EQ_10", "rebound-index", None),
@@ -27,6 +27,8 @@ PAPERS_OWN = [
     ("EQ_20", "optimum-differs", (2, 1)), ("EQ_21", "index-out-of-range", (2, 1)),
 ]  # fmt: skip
 NOTES_OWN = [
+    ("j", "unused", None), ("P", "type", None), ("NA", "type", None),
+    ("u", "index-out-of-range", (1, 2)),
     ("NoAbilityRespected", "syntax", None), ("ExecOrderDefinition", "syntax", None),
     ("SchedulingPreceding", "syntax", None),
     ("AssignedTasksNeedWorkforcesAllocated", "undefined-name", None),
@@ -40,13 +42,20 @@ NOTES_OWN = [
     ("SchedulingOthers", "optimum-differs", (2, 1)),
 ]  # fmt: skip
 REMARKS = {
+    "on such lines, with (6) as transcribed": "No. There is a counterexample at I = 3, J = 2",
+    "once (6) is corrected": "Yes",
+    "model 3 lack a solution": "Yes",
+    "in different stations": "Here is a feasible solution",
+    "in one station": "Here is a feasible solution",
+    "starts earlier always go first": "Yes",
+    "model 1 write all products": "No. It has a sign for the product in (6), and none in (3) and",
     "same as model 2 without robots": "No. There is a counterexample at I = 1, J = 2",
     "once model 1 must use every station": "Yes",
     "model 3 with (8)?": "Yes",
     "imply (4)": "Yes",
-    "LP bound with (4)": "The model's LP relaxation is the stronger",
+    "LP bound with (4)": "The extended model's LP relaxation is the stronger",
     "solutions compare": "On x and N, the two have the same solutions",
-    "LP bounds compare": "The model's LP relaxation is the stronger",
+    "LP bounds compare": "The disaggregated model's LP relaxation is the stronger",
     "(16a)": "Yes",
     "(18)": "Yes",
     "(12) implied": "Yes",
@@ -135,6 +144,50 @@ def test_the_two_errata_of_the_reading_notes_lead(document):
     assert first == [("EQ_6", True), ("EQ_15", True), ("EQ_8", False)]
 
 
+def test_each_sentence_is_true_of_the_model_that_it_names(folder):
+    assert assert_named_models_agree(PAPER, folder) >= 18
+    sixth = (folder / "letter.md").read_text().partition("### 6")[2].partition("###")[0]
+    assert "With only (20) put back as we read it, it has the optimum 0." in sixth
+    assert "the whole uncorrected model is infeasible" in sixth
+
+
+@needs_shared
+@pytest.mark.parametrize(("page", "least"), [("report.md", 28), ("letter.md", 11)])
+def test_each_quotation_is_in_the_listing_that_it_is_said_to_be_from(folder, page, least):
+    quotation = r"(?m)^.* as (?:transcribed|in the notes):\n+(?:```math\n.*\n```\n\n)?    (.*)"
+    count = 0
+    for section in (folder / page).read_text().split("\n### "):
+        text = ""
+        for kind, number in re.findall(r"the notes' (\w+) (?:of )?model (\d)", section):
+            name = f"milp{number}_{kind.replace('listing', 'as_in_paper')}.symplex"
+            text += "".join((SHARED / "paper" / "listings" / name).read_text().split())
+        for quoted in re.findall(quotation, section):
+            assert "".join(quoted.split()) in text
+            count += 1
+    assert count >= least
+
+
+def test_each_claim_that_is_cited_is_stated(folder):
+    page = (folder / "report.md").read_text()
+    cited = set(re.findall(r"the claim ([A-Z]\w+)", page))
+    cited |= set(re.findall(r"\*\* ([A-Z]\w+) (?:follows|only restates)", page))
+    stated = page.partition("## The claims")[2].partition("\n## ")[0]
+    assert len(cited) > 14
+    assert cited <= set(re.findall(r"(?m)^(\w+): (?!Claimed|A remark)", stated))
+
+
+def test_the_other_corrections_are_proved(document):
+    verdicts = [[a["checks"][0]["verdict"] for a in e["alternatives"]] for e in document["errata"]]
+    assert verdicts[:2] == [["holds", "holds"], ["holds"]]
+
+
+def test_the_letter_is_short_and_about_the_paper_alone(folder):
+    letter = (folder / "letter.md").read_text()
+    assert len(re.findall("(?m)^### ", letter)) == 11
+    assert "(15) can also simply be dropped" in letter
+    assert not re.search("search|solver|z3|repair|Assign|declared as", letter.partition("Dear")[2])
+
+
 def test_no_row_or_variable_is_printed_as_code(folder):
     assert not re.findall(r"EQ\\_\d+|\w\\\[\d+\\\]", (folder / "report.md").read_text())
 
@@ -200,8 +253,10 @@ def test_glpk_confirms_every_optimum(folder, document):
 
 
 @needs("pdflatex")
-def test_the_corrigendum_compiles(folder, tmp_path):
-    assert len(compiled(folder / "report.tex", tmp_path)) > 50_000
+@pytest.mark.parametrize(("name", "most"), [("report", 30), ("letter", 5)])
+def test_the_corrigendum_and_the_letter_compile(folder, tmp_path, name, most):
+    assert len(compiled(folder / f"{name}.tex", tmp_path)) > 50_000
+    assert int(re.search(r"\((\d+) pages", (tmp_path / f"{name}.log").read_text())[1]) <= most
 
 
 @needs("chromium")

@@ -76,6 +76,7 @@ def test_mentions_are_typeset_and_a_set_has_a_size(tmp_path):
     ("old", "new", "marks"),
     [
         ("sum[j_1 in Jobs] (x[j] + x[j_1])", "sum[j_1 in Jobs] x[j_1] + x[j]", ["j", "j", "1"]),
+        ("(sum[i in Jobs] x[i] + x[j]) - 1", "sum[i in Jobs] (x[i] + x[j]) - 1", ["("]),
         ("2 * (x[j] + 1)", "2 * x[j] + 1", ["(", ")"]),
     ],
 )
@@ -123,7 +124,9 @@ def test_the_erratum_that_leads_comes_first_and_opens_the_report(report):
         ("Small", False, "assumption"),
     ]
     opening = report[".md"].partition("## ")[0]
-    assert r"Sum the sizes. On an instance with $`\vert  \mathit{Jobs} \vert  = 2`$, the" in opening
+    assert (
+        r"Sum the sizes. On an instance with $`\vert  \mathit{Jobs} \vert  = 2`$, M as" in opening
+    )
     assert "2 further errata" in opening
     assert "1 assumption" in opening
     assert "Never found" not in opening
@@ -212,3 +215,20 @@ def test_two_sets_with_the_same_members_get_a_table_each():
         ["p", r"\mathit{weight}_{p}", r"\mathit{fee}_{p}"],
         ["v", r"\mathit{room}_{v}"],
     ]
+
+
+def test_a_table_over_a_set_without_an_index_borrows_no_letter():
+    model = symplex(
+        "input Vans is finite set\ninput Bags is finite set\nindex i on Bags\ninput room[Vans]"
+    )
+    _, (table,) = data_tables(SimpleNamespace(model=model, data=data_from_json({"room": {"1": 2}})))
+    assert [typeset.latex(cell.parts[0]) for cell in table.head] == [
+        r"\mathit{Vans}",
+        r"\mathit{room}_{\text{$\cdot$}}",
+    ]
+
+
+def test_an_index_without_a_set_is_kept_apart_from_one_with_a_set():
+    model = symplex(HEAD + "index k on Jobs\nconstraint c[k][j in Jobs] is x[j] >= x[k]")
+    quantifier = typeset.formula(model.statement("c")).quantifier
+    assert typeset.latex(quantifier) == r"\forall k ; j \in \mathit{Jobs}"
