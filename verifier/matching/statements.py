@@ -12,6 +12,7 @@ from verifier.model.domains import domain_of
 from verifier.model.families import families
 from verifier.model.model import Model
 from verifier.model.normal_form import key_of
+from verifier.model.source import Span
 from verifier.model.walk import walk
 
 _LEAST_LIKENESS = 0.3  # of two families that are one family before and after a change
@@ -58,6 +59,32 @@ def changed_statements(old: Model, new: Model) -> list[Pair]:
             pairs.append(Pair(tuple(before.pop(partners.get(name, ""), ())), tuple(members)))
         pairs += [Pair(tuple(members), ()) for members in before.values()]
     return pairs
+
+
+def place_of_change(pair: Pair, new: Model) -> Span | None:
+    """The statement or, where code has put it together from several lines, the part that is new."""
+    whole = pair.statement.span
+    if not (pair.old and pair.new and whole):
+        return whole
+    indices = {x.name for d in (pair.old, pair.new) for x in walk(d) if isinstance(x, n.Bind)}
+    known = {_outline(node, indices) for node in walk(pair.old)}
+    own = (
+        (len(outline), node.span)
+        for node in walk(pair.new)
+        if node.span and isinstance(node, n.Binary | n.Compare | n.Add | n.Fold)
+        if (outline := _outline(node, indices)) not in known and new.reach(node) & new.varying
+    )
+    _, part = min(own, key=lambda each: each[0], default=(0, whole))
+    return whole if (part.source, part.line) == (whole.source, whole.line) else part
+
+
+def _outline(node: n.Node, indices: Set[str]) -> tuple[str, ...]:
+    """What is in it, in no order and whatever its indices are called."""
+    marks = (
+        getattr(x, "op", None) or getattr(x, "name", None) or getattr(x, "value", type(x).__name__)
+        for x in walk(node)
+    )
+    return tuple(sorted(str(mark) for mark in marks if mark not in indices))
 
 
 def meaning_of(statement: n.Declaration, model: Model) -> str:

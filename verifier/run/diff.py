@@ -10,7 +10,7 @@ from verifier.analysis.findings import require_well_formed
 from verifier.effort.options import Options
 from verifier.matching.pairing import paired
 from verifier.matching.renaming import new_names
-from verifier.matching.statements import Pair, changed_statements
+from verifier.matching.statements import Pair, changed_statements, place_of_change
 from verifier.model.changes import FamilyChange
 from verifier.model.families import family_of
 from verifier.model.findings import Check, Evidence, Finding
@@ -181,7 +181,7 @@ def _change(pair: Pair, old: Model, new: Model) -> FamilyChange:
         else "variables"
         if statement.kind == "decision"
         else "rows",
-        statement.span,
+        place_of_change(pair, new),
         _text(pair.old, old, new),
         _text(pair.new, new, old),
     )

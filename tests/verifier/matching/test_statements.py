@@ -4,7 +4,9 @@ import pytest
 
 from tests.support.helpers import mathprog
 from verifier import Options, compare
-from verifier.matching.statements import changed_statements
+from verifier.matching.statements import changed_statements, place_of_change
+from verifier.model.source import Source
+from verifier.readers.files import parse_model
 
 HEAD = """param n integer >= 1; param w{1..n} >= 0; param cap >= 0;
 param half{i in 1..n} := w[i] / 2; var x{1..n} binary; var spare >= 0;
@@ -47,3 +49,16 @@ def test_a_row_that_has_moved_keeps_the_blame(first):
     slip = model(FITS, FEW.replace("<= 1", "<= 2"), first=first)
     (finding,) = compare(slip, model(FITS, FEW), Options(max_size=2), relations=False).errors
     assert (finding.constraint, finding.span.line) == (f"row{first + 1}", 5)
+
+
+def test_the_place_of_a_change_is_the_line_that_makes_the_new_part():
+    code = """import mip
+def plan(n, wear, hours):
+    m = mip.Model()
+    on = [m.add_var(ub=hours) for t in range(n)]
+    worn = mip.xsum(%swear[t] * on[t] for t in range(n))
+    m.objective = mip.xsum(on) + worn
+"""
+    old, new = (parse_model(Source("plan.py", code % part)) for part in ("hours * ", ""))
+    (pair,) = changed_statements(old, new)
+    assert place_of_change(pair, new).line == 5

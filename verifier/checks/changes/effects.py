@@ -75,7 +75,13 @@ def _finding(change: FamilyChange, witness: Witness, text: str) -> Finding:
 
 
 def surplus(first: Model, second: Model, options: Options, budget: Budget) -> Outcome:
-    """A solution of `first` that none of `second` agrees with, on the decisions of both."""
+    """A solution of `first` that none of `second` agrees with, on the decisions of both.
+
+    Where each has decisions that the other lacks, agreeing on the rest may say very little.
+    """
     if not (shared := shared_decisions(first, second)):
         return Outcome(stopped="the two versions have no decision in common")
-    return Portfolio(SurplusQuestion(first, second, shared, options, budget)).settle()
+    outcome = Portfolio(SurplusQuestion(first, second, shared, options, budget)).settle()
+    if outcome.clear and len(shared) < min(len(first.decisions), len(second.decisions)):
+        return Outcome(stopped="the common variables agree, but each version has others of its own")
+    return outcome

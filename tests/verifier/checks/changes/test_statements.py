@@ -95,3 +95,10 @@ def test_other_numbers_in_the_files_are_a_change():
     result = diff(mathprog(OLD + data % 5), mathprog(OLD + data % 6))
     assert {change.name for change in result.changes} == {"meet", "link"}
     assert "model-changed" in codes(result, "error")
+
+
+def test_variables_that_have_given_way_to_others_leave_the_effect_open():
+    old = mathprog("param n >= 0; var lot binary; var spare >= 0; s.t. tie: spare >= n * lot;")
+    new = mathprog("param n >= 0; var lot binary; var flag{1..2} binary; s.t. tie: flag[1] >= lot;")
+    result = diff(old, new)
+    assert ({change.effect for change in result.changes}, result.status) == ({"unknown"}, 3)
