@@ -7,6 +7,7 @@ from verifier.matching.identity import is_written
 from verifier.model import nodes as n
 from verifier.model.model import Model
 from verifier.model.values import Key, Members, Value
+from verifier.readers.python.provenance import provenance_of
 
 
 def with_constants(
@@ -15,11 +16,10 @@ def with_constants(
     """Both models with these inputs as definitions, and so the written sets that they are on."""
     shared = {d.name for d in model.inputs} & {d.name for d in reference.inputs}
     # A copy of a constant may have been written for it, so that must not vary either.
-    tables = [
-        (x.data or {})[name] for x, names in ((model, ours), (reference, theirs)) for name in names
-    ]
-    copies = {x for x in shared if is_written(x, model) and (model.data or {})[x] in tables}
-    copies = {x for x in copies if model.quantities[x].binders}
+    sides = ((model, ours), (reference, theirs))
+    roots = {provenance_of(owner)[name].root for owner, names in sides for name in names}
+    literals = {k: x for k, x in provenance_of(model).items() if x.kind == "literal" and x.path}
+    copies = {name for name in shared & literals.keys() if literals[name].root in roots}
     ours, theirs = ours | copies, theirs | copies
     for owner, names in ((model, set(ours)), (reference, set(theirs))):
         for name in {x for y in names for x in owner.reach(owner.quantities[y], n.QUANTITIES)}:
