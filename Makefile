@@ -1,7 +1,7 @@
 # Each target makes its own environment, in .venv or .venv-dev.
 PYTHON ?= python3
 
-.PHONY: report test check bench mutants manual soundness
+.PHONY: report test check bench mutants manual soundness ecosystem
 
 report: .venv/ready
 	.venv/bin/errata report --out report
@@ -25,6 +25,12 @@ mutants: .venv-dev/ready
 
 soundness: .venv-dev/ready
 	.venv-dev/bin/python -m tests.benchmarks.soundness --cases 5000
+	.venv-dev/bin/python -m tests.benchmarks.soundness --cases 500 --family flows
+	.venv-dev/bin/python -m tests.benchmarks.soundness --cases 500 --family routes
+
+ecosystem: .venv-dev/ready
+	$(if $(FOLDER),,$(error usage: make ecosystem FOLDER=DIR [SINCE=COMMIT] [FLAGS=--audit]))
+	.venv-dev/bin/python -m tests.benchmarks.ecosystem "$(FOLDER)" --since "$(or $(SINCE),HEAD)" $(FLAGS)
 
 manual: .venv-dev/ready
 	.venv-dev/bin/python -m tests.manual.regenerate

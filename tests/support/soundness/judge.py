@@ -107,7 +107,7 @@ def instances_with(case, structure, draws, tries=TRIES):
             failures += 1
 
 
-def _in_scope(data, check):
+def in_scope(data, check):
     def measures(name):
         match data.get(name, {}):
             case list() as members:
@@ -117,20 +117,22 @@ def _in_scope(data, check):
             case number:
                 return [number]
 
-    return all(v <= _read(top) for n, top in check["scope"].items() for v in measures(n)) and all(
-        v >= _read(low) for n, low in check.get("lowest", {}).items() for v in measures(n)
+    return all(
+        v <= from_json(top) for n, top in check["scope"].items() for v in measures(n)
+    ) and all(
+        v >= from_json(low) for n, low in check.get("lowest", {}).items() for v in measures(n)
     )
 
 
 def _covered(case, check, tries=TRIES):
     draws = random.Random(case.seed)
     largest = min(max([5, *check["scope"].values()]), LARGEST)
-    structures = [s for s in structures_of(case, int(largest)) if _in_scope(s, check)]
+    structures = [s for s in structures_of(case, int(largest)) if in_scope(s, check)]
     sources = [
         itertools.islice(instances_with(case, s, draws, tries), INSTANCES) for s in structures
     ]
     in_turns = itertools.chain.from_iterable(itertools.zip_longest(*sources))
-    covered = (data for data in in_turns if data and _in_scope(data, check))
+    covered = (data for data in in_turns if data and in_scope(data, check))
     return list({repr(d): d for d in itertools.islice(covered, INSTANCES)}.values())
 
 
@@ -214,9 +216,9 @@ def _false_accusation(case, finding):
         return None
     if not (witness := finding["witness"]):
         return Complaint("false accusation, no witness", f"{code}: {finding['message']}")
-    data = _read(witness["data"])
+    data = from_json(witness["data"])
     try:
-        if not _confirmed(case, finding, data, _read(witness.get("solution"))):
+        if not _confirmed(case, finding, data, from_json(witness.get("solution"))):
             return Complaint(f"false accusation, {code}", finding["message"], data)
     except NoValue:
         return Complaint(f"false accusation, {code}", "the witness leaves no value", data)
@@ -225,15 +227,15 @@ def _false_accusation(case, finding):
     return _feasible_after_all(case, finding) if code == "infeasible" else None
 
 
-def _read(value):
+def from_json(value):
     """Numbers, members and keys of the JSON, exactly."""
     match value:
         case None:
             return None
         case dict():
-            return {_read(key): _read(part) for key, part in value.items()}
+            return {from_json(key): from_json(part) for key, part in value.items()}
         case list():
-            return [_read(part) for part in value]
+            return [from_json(part) for part in value]
     try:
         return exact(str(value))
     except ValueError:
