@@ -11,10 +11,12 @@ from verifier.checks.diagnosis.differences import (
     outcome_text,
 )
 from verifier.checks.diagnosis.least_change import least_change
+from verifier.checks.diagnosis.outliers import outlier_notes
 from verifier.checks.diagnosis.rounding import compared_within_tolerance, rounding_finding
 from verifier.checks.feasibility.boundedness import ray_finding
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
+from verifier.kernel.evaluate import Undefined
 from verifier.model.findings import Check, Evidence, Finding, Inconclusive, Solved, Verdict, Witness
 from verifier.model.model import Model
 from verifier.model.values import Data
@@ -101,9 +103,14 @@ def _with_change(result: Evidence, found: Conflict, budget: Budget) -> Evidence:
     model, data = found.witness.model, found.witness.data
     finding = conflict_finding(found.witness, "error", _INFEASIBLE)
 
-    def noting(*notes: str) -> Evidence:
-        return result + Evidence((replace(finding, notes=(*finding.notes, found.grounds, *notes)),))
+    known = [*finding.notes, found.grounds]
 
+    def noting(*notes: str) -> Evidence:
+        return result + Evidence((replace(finding, notes=(*known, *notes)),))
+
+    budget.report(noting())
+    with suppress(Inconclusive, Undefined):  # a mistyped number is likelier than a wrong row
+        known += outlier_notes(found.witness, budget.part(efforts.HALF))
     budget.report(noting())
     try:
         mend = least_change(model, data, budget.part(efforts.MOST))
