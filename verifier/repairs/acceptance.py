@@ -11,6 +11,7 @@ from verifier.checks.claims.claims import ClaimQuestion, claims_together, search
 from verifier.checks.claims.possible import check_possible
 from verifier.checks.compare.equivalence import SAME_OPTIMUM, OptimumQuestion
 from verifier.checks.diagnosis.differences import difference_on
+from verifier.checks.feasibility.boundedness import unboundedness
 from verifier.checks.feasibility.feasibility import check_feasible, solution_on
 from verifier.checks.lint.subscripts import breaking_row, check_subscripts
 from verifier.checks.lint.values import check_values
@@ -23,7 +24,7 @@ from verifier.engines.question import Question
 from verifier.engines.sampling.sample import Sampler
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance
-from verifier.model.findings import Check, Evidence, Inconclusive, InputError, Witness
+from verifier.model.findings import Check, Evidence, Finding, Inconclusive, InputError, Witness
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration, Node
 from verifier.model.values import Data
@@ -43,12 +44,18 @@ class Judge:
     """
 
     def __init__(
-        self, sound: Model, reference: Model | None, options: Options, budget: Budget
+        self,
+        sound: Model,
+        reference: Model | None,
+        options: Options,
+        budget: Budget,
+        seeks_rays: bool = True,
     ) -> None:
         self.reference, self.options, self.budget = reference, options, budget
         self.given = sound.declarations
         self.given_constraints = sound.constraints
         self.broken_claims: dict[str, None] = {}  # by the model as it was given
+        self.seeks_rays, self.rays = seeks_rays, dict[Model, Finding]()
         self.small = options.capped(_SMALL)
         self.trials: list[Trial] = []
         self._ranges: dict[object, bool] = {}
@@ -119,6 +126,8 @@ class Judge:
             self.instances.append(data)
         elif witness.kind == "claim":
             self.trials.insert(0, Trial(data, Point(data, witness.solution or {})))
+        elif witness.kind == "ray":
+            self.trials.insert(0, Trial(data, needs_optimum=True))
         elif witness.kind == "impossible" and witness.row:
             self.trials.insert(0, Trial(data, wanted=witness.row))
         elif witness.kind == "optimum":
@@ -165,6 +174,7 @@ class Judge:
             self._claims,
             self._possibles,
             self.values,
+            self._boundedness,
         )
         for step in steps:
             result = step(model)
@@ -245,6 +255,19 @@ class Judge:
             return Evidence()
         result = check_feasible(model, self.options, self.budget.part(efforts.SIDE))
         return result if result.findings else Evidence()
+
+    def _boundedness(self, model: Model) -> Evidence:
+        """What `audit` calls an error fails a model. Beside a reference that is unbounded too, no
+        edit could pass, so there it is only reported, as a warning is.
+        """
+        if not self.seeks_rays:
+            return Evidence()
+        if not (
+            ray := unboundedness(model, self.own, self.options, self.budget.part(efforts.LOOK))
+        ):
+            return Evidence()
+        self.rays[model] = ray
+        return Evidence() if self.reference else Evidence((ray,))
 
     def _claims(self, model: Model) -> Evidence:
         if not model.claims:

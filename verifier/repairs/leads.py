@@ -12,6 +12,7 @@ from verifier.repairs.acceptance import Judge
 from verifier.repairs.candidates import MOST_EDITS, Draft, Variants
 from verifier.repairs.edits import Editor
 from verifier.repairs.soundness import Soundness
+from verifier.repairs.towards import differences
 
 _BRANCHES = 4
 
@@ -31,7 +32,7 @@ class Leads:
     def suspects(self, draft: Draft) -> list[list[int]]:
         """The statements that may be at fault, likeliest first.
 
-        Those that the reference has too come last.
+        Those that the reference has too, in whatever words, come last.
         """
         model, budget = draft.model, self.budget
         tight = [
@@ -40,10 +41,13 @@ class Leads:
             if (trial.expected or trial.needs_solution or trial.wanted)
             and trial.too_tight(model, budget)
         ][:3]
+        pairs = differences(model, self.reference) if self.reference else ()
+        changed = {statement for pair in pairs for statement in pair.olds}
         groups: list[list[tuple[int, int]]] = [[], []]
         for at, statement in enumerate(draft.statements[: len(draft.origin.declarations)]):
             if statement and (statement.kind in ("constraint", "local", *OBJECTIVES)):
                 shared = bool(self.reference and statement in self.reference.declarations)
+                shared = shared or (bool(changed) and statement not in changed)
                 rank = 2 if statement.kind != "constraint" else 3 if tight else 1
                 if (
                     rank == 3

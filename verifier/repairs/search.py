@@ -27,6 +27,7 @@ from verifier.repairs.omissions import Omissions
 from verifier.repairs.ranking import bulk, rank
 from verifier.repairs.soundness import Soundness
 from verifier.repairs.stand_ins import stand_ins
+from verifier.repairs.towards import Mend, Towards, differences, is_one_fault, with_mends
 
 FOUND = "a repair is found"
 _UNFINISHED = "nothing has refuted this candidate, but its checks did not finish"
@@ -103,7 +104,7 @@ class Search:
             self.start = replace(
                 self.start, statements=(*mended.declarations, *_borrowed(mended, reference))
             )
-        self.judge = Judge(well_formed_part(mended)[1], reference, options, budget)
+        self.judge = Judge(well_formed_part(mended)[1], reference, options, budget, not trusted)
         self.editor, self.algebra, self.soundness = (
             Editor(mended, stand_ins(mended, reference), removals=True),
             Algebra(mended),
@@ -111,6 +112,9 @@ class Search:
         )
         self.leads = Leads(self.judge, self.editor, self.algebra, self.soundness)
         self.omissions = Omissions(mended, reference)
+        self.towards = Towards(self.judge, self.editor, self.omissions)
+        self.last_resort: Draft | None = None
+        self.rays: dict[Model, Finding] = {}  # by the repaired model
         self.unfinished: list[Repair] = []
         self.repairs: list[Repair] = []
         self.fallbacks: list[Repair] = []
@@ -123,6 +127,8 @@ class Search:
         stopped = ""
         try:
             self.mend(self.start, 0)
+            if self.last_resort and not (self.repairs or self.fallbacks):
+                self.accept(_Passed(self.last_resort, ()))
         except Inconclusive as error:
             stopped = str(error)
         with suppress(Inconclusive):
@@ -152,6 +158,8 @@ class Search:
             with suppress(Inconclusive):
                 if not judge.screen(model, [t for t in judge.trials if t.needs_solution]):
                     yield "the model's own instance is infeasible; `audit` names the conflict"
+        if ray := judge.rays.get(model):
+            yield f"{ray.message}; `audit` shows how"
         for name in judge.broken_claims:
             yield f"the claim {name} is refuted"
 
@@ -176,7 +184,10 @@ class Search:
             distinct.setdefault(repair.model, repair)
         smaller = [repair for repair in self.best_unfinished() if repair.size < proven[0].size]
         detail = f"with {counted(proven[0].size, 'edit')}" if proven[0].size else self.as_it_is()
+        if (ray := self.rays.get(proven[0].model)) and not proven[0].size:
+            detail = "no edit is proposed, but the objective can be unbounded"
         return Evidence(
+            (ray,) if ray else (),
             checks=(Check(FOUND, "holds", {}, self.budget.elapsed, detail=detail),),
             repairs=(*islice(distinct.values(), self.wanted), *smaller),
         )
@@ -197,6 +208,8 @@ class Search:
         return [at for at, s in enumerate(draft.statements) if s and self.judge.fault(model, s)]
 
     def mend(self, draft: Draft, depth: int) -> None:
+        if len(self.faults(draft)) > 1 and self.mend_each(draft):
+            return
         while len(ill := self.faults(draft)) > 1:
             if not (better := self.leads.best_reading(draft, ill)):
                 return
@@ -213,6 +226,42 @@ class Search:
                     self.search(draft, suspects, depth, ill=False)
             if not (self.repairs or self.fallbacks or depth or self.trusted):
                 self.try_additions(draft, missing_assumptions(draft.model))
+
+    def mend_each(self, draft: Draft) -> bool:
+        """Several statements differ from the reference's. A refuted choice of them teaches a trial.
+
+        Where the fault lies in one statement, the search among its edits goes first.
+        """
+        if draft is not self.start or self.trusted or not self.reference:
+            return False
+        if len(pairs := differences(draft.model, self.reference)) < 2:
+            return False
+        judge, mends = self.judge, list(self.towards.mends(draft, pairs))
+        if self.faults(whole := with_mends(draft, mends)):
+            return False
+        ill = self.faults(draft)
+        judge.seed(with_mends(draft, (mend for mend in mends if mend.at in ill)).model)
+        tried: list[object] = [None]
+        while (needed := self.towards.needed(draft, mends)) not in tried:
+            assert needed is not None
+            tried.append(needed)
+            variant = with_mends(draft, needed)
+            if is_one_fault(needed):
+                if judge.verify(variant.model) is not None:
+                    self.last_resort = variant
+                    return False
+            elif self.accept(_Passed(variant, ())):
+                self.try_fewer_edits(draft, needed)
+                return True
+        return needed is not None and needed != mends and self.accept(_Passed(whole, ()))
+
+    def try_fewer_edits(self, draft: Draft, mends: list[Mend]) -> None:
+        """With the others mended, one edit of its own may do for a statement that was taken."""
+        for mend in mends:
+            if mend.at is not None and mend.is_taken:
+                rest = with_mends(draft, (other for other in mends if other is not mend))
+                singles = chain(*Variants(rest, mend.at, self.editor, self.judge).next_level())
+                self.try_all(rest, [list(singles)], ill=False)
 
     def reaches_reference(self, draft: Draft) -> bool:
         """A single edit that gives a trusted reference would come first, and needs no trials."""
@@ -270,6 +319,8 @@ class Search:
             steps = [constants, omissions, *steps, rows, third]
             if self.lacks_a_row(draft.model):
                 steps.insert(0, steps.pop(steps.index(rows)))
+        if not self.repairs and self.mend_each(draft):
+            return
         for step in steps:
             if not self.repairs:
                 step()
@@ -390,6 +441,8 @@ class Search:
             self.budget.report(self.undecided("the search was stopped"))
 
     def record(self, candidate: _Passed) -> None:
+        if ray := self.judge.rays.get(candidate.draft.model):
+            self.rays[candidate.repair.model] = ray
         (self.fallbacks if candidate.caveat else self.repairs).append(candidate.repair)
         self.budget.report(self.found())
 

@@ -63,8 +63,8 @@ class Trial:
     `bad` must not be feasible (unless its objective becomes no better than `expected`). `good`
     shows that a candidate is not too tight here. Failing that, a solver decides: the result must be
     `expected`, or else some solution must agree with `good` on the decisions `kept`. The user's own
-    instance `needs_solution`, whichever that is. Some solution must satisfy the row `wanted` of a
-    `possible` statement.
+    instance `needs_solution`, whichever that is, and one that was unbounded `needs_optimum`. Some
+    solution must satisfy the row `wanted` of a `possible` statement.
     """
 
     data: Data
@@ -74,6 +74,7 @@ class Trial:
     kept: tuple[str, ...] = ()
     needs_solution: bool = False
     wanted: RowName | None = None
+    needs_optimum: bool = False
 
     def __post_init__(self) -> None:
         self.estimate = Screener(self.data)
@@ -102,6 +103,8 @@ class Trial:
     def _has_what_is_wanted(self, model: Model, budget: Budget) -> bool:
         if self.needs_solution:
             return self.estimate(model, budget).status != "infeasible"
+        if self.needs_optimum:
+            return self.estimate(model, budget).status not in ("infeasible", "unbounded")
         if self.expected:
             return agree(self.estimate(model, budget), self.expected)
         if self.wanted:

@@ -1,6 +1,7 @@
 """Data on which the objective improves without end."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -11,8 +12,9 @@ from verifier.engines.bounded.sweep import sweep
 from verifier.model.codes import Severity
 from verifier.model.findings import Evidence, Finding, Inconclusive, Witness, show_sizes
 from verifier.model.model import Model
-from verifier.model.values import Data, is_number, label, show
+from verifier.model.values import Data, label, show
 from verifier.model.wording import listed
+from verifier.solvers.instance.solving import solve_instance
 from verifier.solvers.milp.ground import ground
 from verifier.solvers.smt.rays import ray
 
@@ -39,7 +41,7 @@ def check_bounded(model: Model, options: Options, budget: Budget) -> Evidence:
     finding = ray_finding(lively.witness or outcome.witness, "error")
     if not lively.witness:
         finding = replace(finding, severity="warning")
-    if not _is_positive(finding.witness):
+    if not lively.witness and lively.is_proof:
         hint = "this takes data that is 0 or negative: is a condition missing?"
         finding = replace(finding, hint=hint)
     if beside_instance:
@@ -49,10 +51,21 @@ def check_bounded(model: Model, options: Options, budget: Budget) -> Evidence:
     return Evidence((finding,), (outcome.check(BOUNDED, budget),))
 
 
-def _is_positive(witness: Witness | None) -> bool:
-    """Whether every number is above 0, and every set has a member."""
-    values = (v for table in witness.data.values() for v in table.values()) if witness else ()
-    return all(value > 0 if is_number(value) else value for value in values)
+def unboundedness(
+    model: Model, instance: Data | None, options: Options, budget: Budget
+) -> Finding | None:
+    """A ray on the instance or, where there is none, on any data that is searched in time."""
+    with suppress(Inconclusive):
+        if instance is None and model.inputs:
+            return next(
+                iter(check_bounded(replace(model, data=None), options, budget).findings), None
+            )
+        solved = solve_instance(model, data := instance or {}, budget)
+        if solved.ray:
+            return ray_finding(
+                Witness("ray", model, data, solved.solution, ray=solved.ray), "error"
+            )
+    return None
 
 
 def ray_finding(witness: Witness, severity: Severity) -> Finding:
