@@ -26,7 +26,8 @@ def cause(text):
 def test_a_large_conflict_is_grouped_and_mended():
     finding = cause(SHELVES)
     assert finding.message.endswith("need[4] and 60 rows slot[*][4] cannot hold together")
-    assert len(finding.notes) == 4
+    assert len(finding.notes) == 5
+    assert finding.notes[3].startswith("the constant of need[4] is 200, which stands out")
     assert "HiGHS and CBC confirm" in finding.notes[2] and "it is minimal" in finding.notes[2]
     assert [s.by for s in least_change(finding.witness.model, {}, Budget(600)).shifts] == [-20]
 
