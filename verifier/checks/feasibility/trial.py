@@ -13,6 +13,7 @@ from verifier.model.values import Data
 from verifier.solvers.instance.rounding import solve_as_given
 from verifier.solvers.milp.backend import solve_matrix
 from verifier.solvers.milp.ground import ground
+from verifier.solvers.milp.tolerances import survives_rounding
 
 
 def screen(model: Model, data: Data, goal: str, budget: Budget) -> Evidence:
@@ -25,14 +26,18 @@ def screen(model: Model, data: Data, goal: str, budget: Budget) -> Evidence:
     else:
         budget = budget.part(efforts.LOOK)
     answer = solve_matrix(matrix, "HiGHS", budget)
+    if goal == "solution" and answer.values and not survives_rounding(matrix, answer.values):
+        return Evidence(solved=solve_as_given(_rows_of(model), data, budget).solved)
     objective = None if answer.objective is None else simplest(float(answer.objective))
     return Evidence(solved=Solved(answer.status, objective, solvers=answer.solvers))
 
 
 def confirm(model: Model, data: Data, budget: Budget) -> Evidence:
     """An error only if two solvers find no solution within their tolerance."""
-    rows = model.without(*model.of_kind("minimize", "maximize"))
-    if solve_as_given(rows, data, budget.part(efforts.HALF)).solved.status != "infeasible":
+    if (
+        solve_as_given(_rows_of(model), data, budget.part(efforts.HALF)).solved.status
+        != "infeasible"
+    ):
         return Evidence()
     finding = Finding("infeasible", "error", "the instance is infeasible", anchor(model))
     budget.report(Evidence((finding,)))
@@ -42,3 +47,7 @@ def confirm(model: Model, data: Data, budget: Budget) -> Evidence:
         return Evidence((finding,))
     finding = conflict_finding(found.witness, "error", finding.message)
     return Evidence((replace(finding, notes=(*finding.notes, found.grounds)),))
+
+
+def _rows_of(model: Model) -> Model:
+    return model.without(*model.of_kind("minimize", "maximize"))

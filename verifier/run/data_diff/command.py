@@ -17,7 +17,7 @@ from verifier.run.data_diff.breaking import breaking, mending
 from verifier.run.data_diff.files import versions_of_files
 from verifier.run.data_diff.inputs import versions_of_inputs
 from verifier.run.data_diff.ranking import SAME, ranking
-from verifier.run.data_diff.trials import Trials
+from verifier.run.data_diff.trials import Outcome, Trials
 from verifier.run.data_diff.versions import Instance, Versions
 from verifier.run.judge import judge
 from verifier.run.loading import ModelLike, load_one
@@ -61,18 +61,11 @@ def _compared(trials: Trials) -> Evidence:
     versions = trials.versions
     if detail := _why_equal(versions):
         return Evidence(checks=(Check(SAME, "holds", detail=detail, asked=True),))
-    ends = [_without_objective(versions.old), _without_objective(versions.new)]
-    old, new = (
-        e.solved.status if e.solved else "unknown" for e in trials.run(registry.SOLVE, ends)
-    )
-    if "unknown" in (old, new):
-        which = "new" if new == "unknown" else "old"
-        detail = f"no two solvers settled in time whether the {which} data is feasible"
-        if new != "infeasible":
-            return Evidence(checks=(Check(SAME, "unknown", detail=detail, asked=True),))
-        found = _infeasible(trials, detail)
-    elif new != "infeasible":
-        return mending(trials) if old == "infeasible" else ranking(trials)
+    old, new = (_feasibility(trials, each) for each in (versions.old, versions.new))
+    if new != "infeasible":
+        return mending(trials) if (old, new) == ("infeasible", "feasible") else ranking(trials)
+    if old == "unknown":
+        found = _infeasible(trials, "whether the old data is feasible was not settled in time")
     elif old == "infeasible":
         found = _infeasible(trials, "the old data is infeasible too, so no change is to blame")
     else:
@@ -92,9 +85,14 @@ def _why_equal(versions: Versions) -> str:
     return f"both give the same instance, despite {counted(len(versions.changes), 'change')}"
 
 
-def _without_objective(instance: Instance) -> Instance:
-    model, data = instance
-    return model.without(*model.of_kind("minimize", "maximize")), data
+def _feasibility(trials: Trials, instance: Instance) -> str:
+    """A solution speaks for itself, but it takes two solvers to say that there is none."""
+    outcome, (model, data) = trials.screen(instance, "solution"), instance
+    if outcome.status == "infeasible":
+        rows = model.without(*model.of_kind("minimize", "maximize"))
+        (evidence,) = trials.run(registry.SOLVE, [(rows, data)])
+        outcome = Outcome(evidence.solved.status if evidence.solved else "unknown")
+    return "feasible" if outcome.is_feasible else outcome.status
 
 
 def _infeasible(trials: Trials, note: str) -> Evidence:

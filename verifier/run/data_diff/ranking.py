@@ -14,6 +14,7 @@ from verifier.run.data_diff.trials import Goal, Outcome, Trials
 
 SAME = "the optimum is the same on both sets of data"
 _EACH_ALONE = 30  # changes up to which none is tried in a group
+_MOST_ODD, _ODD_RATIO = 5, 3  # of more changes, the few with the largest ratios are tried alone
 _MOST_TRIALS = 120
 _SHOWN = 10
 
@@ -69,8 +70,9 @@ def _effects(trials: Trials, goal: Goal) -> list[Effect]:
         return Effect(tuple(group), status, None if status == "unknown" else by, goal != "optimum")
 
     groups: dict[object, list[DataChange]] = {}
-    for change in changes:
-        is_alone = len(changes) <= _EACH_ALONE
+    for at, change in enumerate(changes):
+        is_odd = at < _MOST_ODD and (change.ratio or 0) >= _ODD_RATIO
+        is_alone = is_odd or len(changes) <= _EACH_ALONE
         key = change if is_alone else (change.span.source.name, change.table)
         groups.setdefault(key, []).append(change)
     effects = list(map(effect, groups.values()))
