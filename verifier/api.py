@@ -17,7 +17,7 @@ from verifier.model.findings import Finding, InputError, Solved, refusal
 from verifier.model.model import Model
 from verifier.model.values import Data
 from verifier.readers.instances import Given, has_own_data, yielding_to
-from verifier.run import plans, registry
+from verifier.run import plans, registry, runs
 from verifier.run.folders import is_folder, load_each
 from verifier.run.loading import ModelLike, load_one
 from verifier.run.plans import Work
@@ -86,8 +86,11 @@ def verify(
     watcher: Watcher | None = None,
 ) -> Result:
     """Prove or refute the model's claims."""
-    watcher = watcher or Watcher()
-    return carry_out(plans.verify(_one(model, options, assume), options), options, watcher)
+
+    def plan(model: ModelLike) -> Work:
+        return plans.verify(_one(model, options, assume), options)
+
+    return runs.answer(plan, [model], options, watcher or Watcher())
 
 
 def compare(
@@ -107,21 +110,31 @@ def compare(
 
     `names` maps ours to the reference's. With `instances`, by name, only those are compared.
     """
-    watcher = watcher or Watcher()
-    ours, theirs = _pair(model, reference, options, names, assume)
     if instances is not None and (same_solutions or allow_scaling):
         raise refusal("option", "--instances compares the optima alone, and exactly")
-    if instances is None and options.run and bool(ours.inputs) != bool(theirs.inputs):
-        instances = {"the instance": Given()}  # the script gave one, so no input may vary
-    if instances is None:
-        work = plans.compare(ours, theirs, options, relations, same_solutions, allow_scaling)
-        return carry_out(work, options, watcher)
+
+    def plan(model: ModelLike, reference: ModelLike) -> Work:
+        ours, theirs = _pair(model, reference, options, names, assume)
+        if instances is not None:
+            return _compare_on(ours, theirs, instances, options)
+        if options.run and bool(ours.inputs) != bool(theirs.inputs):
+            # The script gave one instance, so no input may vary.
+            return _compare_on(ours, theirs, {"the instance": Given()}, options)
+        return plans.compare(ours, theirs, options, relations, same_solutions, allow_scaling)
+
+    only_optima = instances is None and not (assume or same_solutions or allow_scaling)
+    return runs.answer(plan, [model, reference], options, watcher or Watcher(), only_optima)
+
+
+def _compare_on(
+    ours: Model, theirs: Model, instances: Mapping[str, DataLike], options: Options
+) -> Work:
     work = plans.as_read(ours, theirs)
     for name, data in instances.items():
         one, own, warnings = _with_instance(ours, data)
         other, their, _ = _with_instance(theirs, data)
         work += warnings + plans.check(registry.OPTIMUM_ON, options, one, other, own | their, name)
-    return carry_out(work, options, watcher)
+    return work
 
 
 def diff(
@@ -166,16 +179,20 @@ def audit(
 ) -> Result:
     """`lint`, the claims, and the checks that need no reference."""
     watcher = watcher or Watcher()
-    try:
+
+    def plan(model: ModelLike) -> Work:
         loaded = _one(model, options, assume)
+        if not (_given(data) or has_own_data(loaded)) or not is_well_formed(loaded):
+            return plans.audit(loaded, None, options)
+        loaded, instance, warnings = _with_instance(loaded, data)
+        return warnings + plans.audit(loaded, instance, options)
+
+    try:
+        return runs.answer(plan, [model], options, watcher)
     except InputError as error:
         if any(finding.code != "syntax" for finding in error.findings):
             raise
         return carry_out(plans.found(*error.findings), options, watcher)
-    if not (_given(data) or has_own_data(loaded)) or not is_well_formed(loaded):
-        return carry_out(plans.audit(loaded, None, options), options, watcher)
-    loaded, instance, warnings = _with_instance(loaded, data)
-    return carry_out(warnings + plans.audit(loaded, instance, options), options, watcher)
 
 
 def solve(model: ModelLike, data: DataLike | None = None, options: Options = _DEFAULTS) -> Solved:

@@ -52,6 +52,10 @@ BEFORE_SAMPLES = Effort(0.35)  # z3's part of that, since samples reach larger s
 ON_INSTANCE = Effort(0.4, 6000, grows=True)  # the user's instance, as one more sample
 BESIDE_INSTANCE = Effort(0.8, 12_000, grows=True)  # other data, where the instance has passed
 
+# Data that is made from a builder's arguments, where each try is a run of the user's code
+OTHER_DATA = Effort(0.5, 16_000, grows=True)  # a hundred tries of two scripts
+ONE_VARIANT = Effort(0.8, 1500)  # a few rows of each table that take longer are not worth it
+
 # Solving one instance
 FIRST_SOLVER = Effort(0.3, 2000)  # CBC, which settles an easy instance at once
 SECOND_OPINION = Effort(0.5, 6000, grows=True)  # someone who has the optimum waits for this

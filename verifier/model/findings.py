@@ -116,7 +116,8 @@ class Finding:
     """`hint` belongs to the marked place, and `notes` are further lines of explanation.
 
     `cause` is the name whose spelling or declaration is at fault, where that is not the statement.
-    An internal error has its `traceback`.
+    An internal error has its `traceback`. A finding is `confirmed` if the user's own code was run
+    on its witness, and agrees.
     """
 
     code: Code
@@ -129,6 +130,7 @@ class Finding:
     notes: tuple[str, ...] = ()
     cause: str | None = None
     traceback: str = field(default="", compare=False, repr=False)
+    confirmed: bool = False
 
     @property
     def place(self) -> str:
@@ -158,7 +160,8 @@ class Check:
     `proved` is the part of the scope of a `tested` check for which there is a proof. An
     `assumed` check covers only the data that an `assumed` note describes. An `asked` check is
     the user's own question, such as a claim, so it is shown even if it holds. `found` says what a
-    refuted check has found, and `guesses` what the reading behind the verdict rests on.
+    refuted check has found, and `guesses` what the reading behind the verdict rests on. It
+    `stands_on_run` if that reading gives the rows that a run of the user's code has built.
     """
 
     name: str
@@ -174,6 +177,7 @@ class Check:
     asked: bool = field(default=False, compare=False)
     found: str = field(default="", compare=False)
     guesses: tuple[str, ...] = ()
+    stands_on_run: bool = False
 
     @property
     def all_sizes(self) -> bool:

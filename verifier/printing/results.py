@@ -65,11 +65,12 @@ def assignments(data: Data, zeros: bool = True, model: Model | None = None) -> l
 
 def grounds(check: Check) -> str:
     """What the verdict rests on, in words."""
+    extent = _extent(check) + "; the reading has the rows of the run" * check.stands_on_run
     if not (guesses := check.guesses):
-        return _extent(check)
+        return extent
     more = f", and on {len(guesses) - 2} more that `errata show` lists" if guesses[2:] else ""
     rests = "rests on a guess" if len(guesses) == 1 else "rests on guesses"
-    return f"{_extent(check)}; {rests}: {'; '.join(guesses[:2])}{more}"
+    return f"{extent}; {rests}: {'; '.join(guesses[:2])}{more}"
 
 
 def _extent(check: Check) -> str:
@@ -136,7 +137,8 @@ def finding_text(finding: Finding, paint: Paint = unpainted) -> str:
         for note in filter(None, ("" if finding.span else finding.hint, *finding.notes))
     ]
     if (witness := finding.witness) and witness.kind != "subscript":
-        if witness.data:
+        # The data of a model that was run is in the notes, as the user's own tables.
+        if witness.data and (witness.model.inputs or (witness.other and witness.other.inputs)):
             lines.append(
                 _listing(f"{margin}data: ", assignments(witness.data, model=witness.model))
             )
@@ -147,6 +149,8 @@ def finding_text(finding: Finding, paint: Paint = unpainted) -> str:
                     assignments(witness.solution, zeros=False, model=witness.model),
                 )
             )
+    if finding.confirmed:
+        lines.append(f"{margin}confirmed: your own code was run on this data, and agrees")
     return "\n".join(lines)
 
 

@@ -160,6 +160,8 @@ def _qualified(finding: Finding, models: Sequence[Model]) -> Finding:
     if others := numbers_not_as_written(finding):
         note = f"this has other numbers than your file: {listed(others)}"
         finding = replace(finding, notes=(*finding.notes, note))
+    if finding.confirmed:  # it needs no trust in the reading
+        return finding
     if names := free_computed_inputs(finding):
         note = f"this needs a free value for {listed(names)}, which the code computes"
         on_some_data = finding.severity == "warning" and finding.code in ("infeasible", "unbounded")

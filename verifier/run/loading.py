@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable
 from os import PathLike
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from verifier.effort.options import Options
 from verifier.model import limits
@@ -12,6 +12,9 @@ from verifier.model.findings import refusal
 from verifier.model.model import Model
 from verifier.readers.common.text import read_source
 from verifier.readers.files import only_model, read_models
+
+if TYPE_CHECKING:
+    from verifier.readers.recorded.session import Script
 
 # A built model of a library is one too, but has no type that we could name.
 ModelLike: TypeAlias = Model | str | PathLike[str] | Callable[..., object] | object
@@ -25,6 +28,17 @@ def load_one(model: ModelLike, options: Options) -> Model:
     from verifier.readers.paper.ledger import without_unread_rows
 
     return without_unread_rows(loaded)
+
+
+def load_script(model: ModelLike, options: Options) -> "Script | None":
+    """The run of a script, if it is one and is to be run."""
+    if not (options.run and isinstance(model, str | PathLike)):
+        return None
+    from verifier.readers.recorded.launch import is_script
+    from verifier.readers.recorded.session import script_at
+
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
+    return script_at(path, options) if is_script(path := os.fspath(model)) else None
 
 
 def load_all(model: ModelLike, options: Options) -> list[Model]:

@@ -164,7 +164,10 @@ def compare(
 
         work += Work(scaling_note(model, reference, allowed=True))
         reference = rescaled(reference, model)
-    work += check(registry.OPTIMUM, options, model, reference)
+    optimum = (
+        registry.OPTIMUM if model.inputs or reference.inputs else registry.OPTIMUM_OF_INSTANCES
+    )
+    work += check(optimum, options, model, reference)
     if not (allow_scaling or solutions_too) and _may_be_scaled(model, reference):
         work += check(registry.SCALING, options, model, reference)
     if solutions_too:

@@ -12,6 +12,7 @@ _LINT, _CLAIMS = "verifier.checks.lint", "verifier.checks.claims"
 _COMPARE, _BEHAVIOUR = "verifier.checks.compare", "verifier.checks.behaviour"
 _FEASIBILITY, _REDUNDANCY = "verifier.checks.feasibility", "verifier.checks.redundancy"
 _CHANGES = "verifier.checks.changes"
+_RUNS = "verifier.checks.runs"
 
 # fmt: off
 SUBSCRIPTS = Record(
@@ -46,6 +47,10 @@ OPTIMUM_ON = _on_instance(
     "{3}", f"{_FEASIBILITY}.instance.compare_on", ("optimum-differs", "rounding"), "question",
     found="the two optima differ on {3}",
 )
+OPTIMUM_OF_INSTANCES = _on_instance(
+    OPTIMUM.name, f"{_COMPARE}.instances.compare_instances", OPTIMUM.codes, "question",
+    found=OPTIMUM.found,
+)
 SAME_SOLUTIONS = Record(
     "the solutions are the reference's", f"{_COMPARE}.relations.check_same_solutions",
     ("solutions-differ",), "question", found="the two models have different solutions",
@@ -79,9 +84,25 @@ LARGE_FILES = Record(
 SOLVE = _on_instance("the instance is solved", f"{_FEASIBILITY}.instance.solve", ("rounding",))
 MIXED_DATA = _on_instance("a mix of the data is solved", f"{_FEASIBILITY}.trial.screen", ())
 CONFLICT = _on_instance("the conflict is found", f"{_FEASIBILITY}.trial.confirm", ("infeasible",))
+INSTANCE = _on_instance(
+    SOLVE.name, f"{_FEASIBILITY}.instance.explain", ("infeasible", "unbounded", "rounding"),
+    needs=(needs.instance,), each=needs.the_data,
+)
 REPAIR = Record(
     "a repair is found", "verifier.repairs.search.find_repairs", ("no-repair",), "question",
     found="no repair was found",
+)
+
+# With `--run`, on data that is made from the arguments of a script's builder
+OPTIMUM_OF_SCRIPTS = Record(
+    OPTIMUM.name, f"{_RUNS}.compare.compare_scripts", OPTIMUM.codes, "question",
+    found=OPTIMUM.found,
+)
+STATEMENT_OF_SCRIPT = Record(
+    "{2.name}", f"{_RUNS}.statements.check_statement", CLAIM.codes, "question",
+)
+SCRIPT_IS_BOUNDED = Record(
+    "other data that is unbounded", f"{_RUNS}.statements.check_bounded", ("unbounded",), "look",
 )
 
 # What only a report asks
@@ -117,10 +138,7 @@ AUDIT = (
         ("self-pair",), needs=(needs.indexed_rows,),
     ),
     Record("rows that are bounds", "verifier.analysis.bounds.bound_notes", ("bound",), "static"),
-    _on_instance(
-        "the instance is solved", f"{_FEASIBILITY}.instance.explain",
-        ("infeasible", "unbounded", "rounding"), needs=(needs.instance,), each=needs.the_data,
-    ),
+    INSTANCE,
     _on_instance(
         "the range of the coefficients", f"{_FEASIBILITY}.coefficients.check_coefficients",
         ("badly-scaled",), "look", needs=(needs.instance,), each=needs.the_data,

@@ -75,6 +75,7 @@ class Writer:
             "constraint": finding.constraint,
             "witness": finding.witness and self.witness(finding.witness),
             "notes": list(finding.notes),
+            **({"confirmed": True} if finding.confirmed else {}),
             **({"traceback": finding.traceback} if finding.traceback else {}),
         }
 
@@ -177,6 +178,7 @@ def check_json(check: Check) -> Json:
         "found": check.found,
         "guesses": list(check.guesses),
         "assumed": check.assumed,
+        "stands_on_run": check.stands_on_run,
         "proof": check.all_sizes and check.proof and list(check.proof.lines),
         "proved": _sizes(check.proved) if check.verdict != "holds" else None,
         "beyond": check.beyond and {**asdict(check.beyond), "sizes": _sizes(check.beyond.sizes)},

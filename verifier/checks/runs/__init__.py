@@ -1,0 +1,1 @@
+"""The checks of a script that was run: on other data, and against the reading of its text."""
