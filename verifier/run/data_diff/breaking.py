@@ -18,6 +18,7 @@ ORDER = (
 _MOST_GROUPS = 5  # that each break the instance by themselves
 _MOST_PARTS = 60  # smaller sets of changes that are all tried, to show that none does
 _SHOWN = 12
+_MOST_NOTES = 5  # of a conflict. With more, its rows are only named, and its grounds are kept
 _PLAIN_RATIO = 2  # a change that is no ratio of numbers, such as a new row, ranks like this one
 
 
@@ -98,7 +99,8 @@ def _confirmed(group: list[DataChange], search: _Search) -> Finding | None:
     verb = "makes" if len(group) == 1 else "together make"
     finding = _about(group, search, f"{verb} the old data infeasible")
     why = conflict.message.partition(": ")[2]
-    notes = (*finding.notes, *([f"then {why}", *conflict.notes] if why else ()))
+    details = conflict.notes if len(conflict.notes) <= _MOST_NOTES else conflict.notes[-1:]
+    notes = (*finding.notes, *([f"then {why}", *details] if why else ()))
     return replace(finding, constraint=conflict.constraint, witness=conflict.witness, notes=notes)
 
 
