@@ -22,19 +22,26 @@ def main():
 
     def count(counts, seed, outcome, detail, *texts):
         counts[outcome] += 1
+        if counts.total() % 250 == 0:
+            print(dict(counts), file=sys.stderr, flush=True)
         if outcome.isupper():
             print(f"{outcome} with seed {seed}: {detail}", flush=True)
             if arguments.show:
                 print(*texts, sep="\n")
 
-    seed = arguments.first
-    while programs.total() - programs["raises"] < arguments.programs:
-        text = python_programs.program(seed)
-        count(programs, seed, *python_programs.judged(text), text)
-        seed += 1
-    for seed in range(arguments.first, arguments.first + arguments.pairs):
-        pair = python_pairs.pair(seed)
-        count(pairs, seed, *python_pairs.judged(*pair), *pair[:2])
+    def done():
+        """The share of each kind. They take turns, so that a run that is cut short has both."""
+        ran = programs.total() - programs["raises"]
+        totals = (ran, arguments.programs), (pairs.total(), arguments.pairs)
+        return [so_far / wanted if wanted else 1 for so_far, wanted in totals]
+
+    while min(shares := done()) < 1:
+        if shares[0] <= shares[1]:
+            text = python_programs.program(seed := arguments.first + programs.total())
+            count(programs, seed, *python_programs.judged(text), text)
+        else:
+            pair = python_pairs.pair(seed := arguments.first + pairs.total())
+            count(pairs, seed, *python_pairs.judged(*pair), *pair[:2])
     for title, counts in (("programs", programs), ("pairs", pairs)):
         print(f"{title}: " + "; ".join(f"{n} {outcome}" for outcome, n in sorted(counts.items())))
     return 1 if any(map(str.isupper, programs + pairs)) else 0

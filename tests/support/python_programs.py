@@ -37,8 +37,8 @@ LIBRARIES = {
         *("m.add_constraint({})", "m.sum", "m.linear_expr()", "m.minimize({})"),
     ),
     "pyscipopt": (
-        "import pyscipopt as s\nm = s.Model()\nx = {i: m.addVar(ub=9) for i in range(n)}",
-        *("m.addCons({})", "s.quicksum", "s.Expr()", "m.setObjective({})"),
+        "import pyscipopt as o\nm = o.Model()\nx = {i: m.addVar(ub=9) for i in range(n)}",
+        *("m.addCons({})", "o.quicksum", "o.Expr()", "m.setObjective({})"),
     ),
     "pyomo": (
         "import pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.rows = pyo.ConstraintList()\n"
@@ -168,14 +168,30 @@ def program(seed, libraries=tuple(LIBRARIES)):
 
     size = draw.randint(3, 4)
     a, b = ([draw.randint(1, 7) for _ in range(size)] for _ in range(2))
+    head = f"n = {size}\ncap = {draw.randint(2, 6)}\na = {a}\nb = {b}\n{start}\n"
     lines = [
-        f"n = {size}\ncap = {draw.randint(2, 6)}\na = {a}\nb = {b}\n{start}\n{_SHARED}",
         *block(draw.randint(2, 6), (), 0),
         *(filled(form, ()) for form in ("{ROW}", "ADD(x[0] + e + 3 * f <= 50)", "{ROW}")),
         aim.format(filled("x[0] + {E}", ())),
     ]
     text = "\n".join(lines).replace("{{", "{").replace("}}", "}")
+    text = head + _needed_by(text) + text
     return text.replace("ADD(", add[:-3]).replace("SUM", total).replace("EMPTY", empty) + "\n"
+
+
+def _needed_by(text):
+    """The shared definitions that it uses. The others would only take time."""
+    words, parts = set(re.findall(r"\w+", text)) | {"k", "copy"}, re.split(r"(?m)^(?=\S)", _SHARED)
+    words |= {"Box"} if "box" in words else set()
+    kept, decorator = [], ""
+    for part in parts:
+        if part.startswith("@"):
+            decorator = part
+            continue
+        if words & set(re.findall(r"\w+", re.split(r"[=(:]", part)[0])):
+            kept.append(decorator + part)
+        decorator = ""
+    return "".join(kept)
 
 
 def _run(text):
@@ -208,7 +224,8 @@ def judged(text):
         logging.disable(logging.NOTSET)
     (model,) = PYTHON.read(Source("plan.py", text))
     if errors := [f for f in static_findings(model) if f.severity == "error"]:
-        is_refusal = any(f.code in ("unsupported", "limit") for f in errors)
+        # `stale-index` is an error where the value that a loop has left is not followed.
+        is_refusal = any(f.code in ("unsupported", "limit", "stale-index") for f in errors)
         return "refused" if is_refusal else "FALSE ERROR", f"{errors[0].place}: {errors[0].message}"
     if not has_own_data(model):
         return "computed", ""

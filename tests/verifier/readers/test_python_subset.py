@@ -36,6 +36,11 @@ REFUSED = [
     ("gurobipy", "map(lambda i: ADD(x[i] <= 1), range(n))"),
     ("gurobipy", "@functools.cache\ndef y(): return m.addVar()\nADD(x[1] + y() <= 2 * y())"),
     ("gurobipy", "def f(i): ADD(x[i] <= 1)\ndef g(i):\n    f(i)\n    if i: g(i - 1)\ng(2)"),
+    (
+        "gurobipy",
+        "k = 1\n@functools.cache\ndef f(): return k\nfor i in x:\n    ADD(x[i] <= f())\n    k = 2",
+    ),
+    ("docplex", "import copy\ne = x[0] + 1\nf = copy.copy(e)\nf += x[1]\nADD(e <= 3)"),
     ("gurobipy", "any(ADD(x[i] <= 1) for i in x)"),
     ("gurobipy", "def g():\n    for i in x: yield ADD(x[i] <= 1)\nfor _ in g(): break"),
     ("gurobipy", "e = x[0] + 1\nm._e = e\ne += x[1]\nADD(m._e <= 3)"),
@@ -62,6 +67,7 @@ READ = [
         "class A:\n    def __enter__(s): return 4\n    def __exit__(s, *_): x[2].ub = 1\n"
         "with A() as top: ADD(x[1] <= top)",
     ),
+    ("gurobipy", "@functools.cache\ndef f(i): return 2 * x[i]\nfor i in x: ADD(f(i) + f(0) <= 4)"),
     ("docplex", "x[0].ub = None"),
     ("mip", "y = m.add_var(var_type='B')\ny.ub = 5\nADD(x[1] <= y)"),
     ("pyomo", "x[1].fix(0)\nx[1].value = 2\nx[2].value = 3"),

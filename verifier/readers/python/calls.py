@@ -194,11 +194,20 @@ class Calls:
         return found
 
     def require_same(
-        self, function: Function, cache: list[str], result: Value, builds: bool
+        self, function: Function, cache: list[object], result: Value, builds: bool
     ) -> None:
         """A cached function runs only once, so it must not matter that we follow each call."""
-        cache.append((writer := Recipe(self.r.sources)).value(function))
-        if builds or (cache[0] != cache[-1] and not writer.marked):
+        homes = {x: self.modules.home(function.names, x) for x in syntax.mentioned(function.node)}
+        own = {
+            *syntax.assigned(ast.iter_child_nodes(function.node)),
+            *syntax.parameters(function.node),
+        }
+        read = {x: home.values.get(x) for x, home in homes.items() if x not in own}
+        recipe = (writer := Recipe(self.r.sources)).value(function)
+        versions = [x.store.version for x in read.values() if isinstance(x, Table)]
+        cache.append((read, versions, "" if writer.marked else recipe))
+        in_loop = s.loops(self.r.scope) and any(x in homes[x].looped for x in read)
+        if builds or in_loop or cache[0] != cache[-1]:
             error = Unfollowed(
                 "a cached function that builds, or reads what changes, is not followed"
             )

@@ -490,6 +490,13 @@ def _inspect(r: Reading, call: Arguments) -> Value:
     return r.computed()
 
 
+def _shallow_copy(r: Reading, call: Arguments) -> Value:
+    """That of an expression may share its terms, so it counts as the same object."""
+    if isinstance(value := call.only(), Table):
+        return methods.copy_of(r, value)
+    return value if isinstance(value, Term) else _copy(r, call)
+
+
 def _copy(r: Reading, call: Arguments) -> Value:
     value = call.only()
     if not isinstance(value, Data | Domain | Term) and (
@@ -512,9 +519,7 @@ _FUNCTIONS: dict[str, Method] = {
     **dict.fromkeys(("eval", "exec"), _evaluate),
     **dict.fromkeys(("exit", "quit", "sys.exit"), _stop),
     "copy.deepcopy": _copy,
-    "copy.copy": lambda r, call: (
-        methods.copy_of(r, call.only()) if isinstance(call.only(), Table) else _copy(r, call)
-    ),
+    "copy.copy": _shallow_copy,
     **{
         f"{module}.{name}": numeric(name)
         for module in ("math", "numpy")

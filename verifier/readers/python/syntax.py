@@ -81,6 +81,10 @@ def effects(body: Sequence[ast.AST]) -> Effects:
     )
 
 
+def parameters(function: ast.AST) -> set[str]:
+    return {x.arg for x in ast.walk(function) if isinstance(x, ast.arg)}
+
+
 def traits(body: Sequence[ast.stmt]) -> tuple[bool, bool, bool]:
     """Whether a function yields, defines another, and sets an item or attribute."""
     nodes = list(own_nodes(body))

@@ -240,7 +240,7 @@ class Function(Value):
     defaults: tuple[tuple[str, Value], ...] = ()
     bound: Value | None = None
     role: str = ""  # `staticmethod`, `classmethod` or `property`
-    cache: list[str] | None = field(default=None, compare=False)  # what a cached one first read
+    cache: list[object] | None = field(default=None, compare=False)  # what each call has read
 
 
 @dataclass(eq=False)
