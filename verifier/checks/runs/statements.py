@@ -67,7 +67,9 @@ def check_statement(
         return confirmed(own)
     (check,) = own.checks
     known = "it holds" if check.verdict == "holds" else f"it is open ({check.detail})"
-    return Evidence(checks=(tested(statement.name, search, f"on your own data {known}", budget),))
+    return Evidence(
+        own.findings, (tested(statement.name, search, f"on your own data {known}", budget),)
+    )
 
 
 def check_bounded(_: Model, script: Script, options: Options, budget: Budget) -> Evidence:

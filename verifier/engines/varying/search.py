@@ -20,8 +20,9 @@ from verifier.engines.sampling.fuzz import keep_files_apart
 from verifier.engines.varying.axes import Axis
 from verifier.engines.varying.tables import Label
 from verifier.engines.varying.variants import Arguments, Change, Column, Variant
-from verifier.model.findings import Inconclusive, Sizes
+from verifier.model.findings import Inconclusive, Sizes, refusal
 from verifier.model.model import Model
+from verifier.model.wording import listed
 from verifier.readers.recorded.session import Refused, Script, Session, session
 
 _SIZES, _ORDERED_SIZES = (2, 1, 3, 2, 1, 2, 3, 5), (4, 2, 6, 3, 5, 1, 6, 8)
@@ -85,6 +86,10 @@ class Search:
         self.arguments = Arguments(described, words)
         if not (self.arguments.axes or self.arguments.columns):
             raise Inconclusive(f"{self.builder} gets no table and no number that can be varied")
+        names = [axis.name for axis in self.arguments.axes]
+        for size in sorted(options.sizes.keys() - {*names}):
+            hint = f"its sizes are {listed(names)}" if names else ""
+            raise refusal("option", f"the data of {self.builder} has no size {size}", hint=hint)
         self.samples, self.refusal = 0, ""
         self.reached: Sizes = {}
         self._least = dict.fromkeys(self.arguments.axes, 1)

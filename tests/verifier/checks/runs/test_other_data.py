@@ -1,11 +1,12 @@
 """With `--run`, the arguments of a script's builder are varied, and a failure is shrunk."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from tests.support.libraries import needs_library
-from verifier import Options, audit, compare, verify
+from verifier import InputError, Options, audit, compare, verify
 from verifier.api import recheck
 from verifier.writers.document import Writer
 
@@ -78,6 +79,13 @@ def test_data_that_the_builder_refuses_accuses_nobody(script):
     wrong = script("new.py", "pulp.lpSum(x[k] for k in price) <= room", text=guarded)
     result = compare(wrong, script("old.py"), OPTIONS)
     assert (result.status, asked(result).verdict) == (0, "tested")
+
+
+def test_a_size_limits_the_samples(script):
+    pair = script("new.py"), script("old.py")
+    assert asked(compare(*pair, replace(OPTIONS, sizes={"price": 2}))).scope == {"price": 2}
+    with pytest.raises(InputError, match="its sizes are price"):
+        compare(*pair, replace(OPTIONS, sizes={"wood": 2}))
 
 
 def test_a_claim_is_tried_on_other_data(script):
