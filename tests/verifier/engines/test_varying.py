@@ -84,6 +84,14 @@ def test_numbers_keep_their_kind():
     assert new == {"chance": {"lo": 0.5, "mid": 0.5}, "yield_": 1.0, "on": False, "crew": 1}
 
 
+def test_a_symmetric_table_stays_so():
+    given = {"dist": [[0, 4, 7], [4, 0, 9], [7, 9, 0]]}
+    arguments = Arguments([described(given)], frozenset())
+    ((axis,), (column,)) = arguments.axes, arguments.columns
+    variant = arguments.whole.changing({Change(column, ((axis, 2), (axis, 0))): 2})
+    assert edited(given, *arguments.edits(variant))["dist"] == [[0, 4, 14], [4, 0, 9], [14, 9, 0]]
+
+
 def test_pandas():
     pd = pytest.importorskip("pandas")
     given = {

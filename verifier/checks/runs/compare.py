@@ -112,7 +112,7 @@ class _Comparison:
                     (finding,) = found.errors
                     notes = tuple(filter(None, (*finding.notes, pair.changed_rows())))
                     found = replace(found, findings=(replace(finding, notes=notes),))
-                    found = on_variant(found, each, search)
+                    found = on_variant(found, each, search, budget)
                     return found if is_own else _doubted(found, search.arguments.unshared)
         detail = "the optima seem to differ on some data, but no exact witness confirms that"
         return Evidence(checks=(Check(SAME_OPTIMUM, "unknown", {}, budget.elapsed, detail=detail),))

@@ -12,23 +12,26 @@ def require_samples(search: Search) -> None:
     """One sample may be the user's own instance over again."""
     if search.samples < 2:
         why = f" ({search.refusal})" if search.refusal else ""
-        raise Inconclusive(f"no other data for {search.builder} gave a model to test{why}")
+        raise Inconclusive(f"no other data for `{search.builder}` gave a model to test{why}")
 
 
 def tested(name: str, search: Search, own: str, budget: Budget) -> Check:
     """`own` says what is known of the user's own instance."""
-    detail = f"they are made from the arguments of {search.builder}; {own}"
+    detail = f"they are made from the arguments of `{search.builder}`; {own}"
     return Check(name, "tested", search.reached, budget.elapsed, search.samples, detail)
 
 
-def on_variant(evidence: Evidence, failure: Failure, search: Search) -> Evidence:
+def on_variant(evidence: Evidence, failure: Failure, search: Search, budget: Budget) -> Evidence:
     """The findings on the instance that the user's code built, with the data that it got."""
     variant, arguments = failure.variant, search.arguments
     sizes = f"with {show_sizes(variant.sizes)}, " if variant.sizes else ""
-    how = "your own data" if variant == arguments.whole else "part of your own data"
+    how = "all of your own data" if variant == arguments.whole else "part of your own data"
+    notes = [
+        f"`{search.builder}` was given {how}{', with changes' * bool(variant.factors)}:",
+        *lines_of(arguments, variant),
+    ]
     if variant.factors:
-        how = "made from your own data; if that cannot occur, exclude it with an `assert`"
-    notes = (f"{search.builder} got this, which is {how}:", *lines_of(arguments, variant))
+        notes.append("if such data cannot occur, let the builder refuse it with an `assert`")
 
     def told(finding: Finding) -> Finding:
         if not finding.witness:
@@ -42,7 +45,7 @@ def on_variant(evidence: Evidence, failure: Failure, search: Search) -> Evidence
             confirmed=True,
         )
 
-    checks = tuple(replace(check, scope=variant.sizes) for check in evidence.checks)
+    checks = tuple(replace(c, scope=variant.sizes, seconds=budget.elapsed) for c in evidence.checks)
     return Evidence(tuple(map(told, evidence.findings)), checks)
 
 

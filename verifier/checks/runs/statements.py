@@ -111,5 +111,5 @@ class _Probe:
         with suppress(Inconclusive):
             found = self.check(failure.models[0], budget.part(efforts.CONFIRMING))
             if found.checks[0].verdict == "refuted":
-                return on_variant(found, failure, search)
+                return on_variant(found, failure, search, budget)
         return None

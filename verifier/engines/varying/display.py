@@ -65,14 +65,15 @@ def _table(name: str, items: list[Item], arguments: Arguments, variant: Variant)
         yield f"  {name}: {', '.join(members)} {more}".rstrip()
         return
     width = max(map(len, keys))
-    head = [axis.name for axis, _ in max(keys, key=len)] + fields
+    # An axis that no table names is called after a table, which would read as the name of a value.
+    head = [a.name if any(s.name for s in a.slots) else "" for a, _ in max(keys, key=len)] + fields
     body = [
         [*(str(label) for _, label in key), *[""] * (width - len(key))]
         + [rows[key].get(field, "") for field in fields]
         for key in keys
     ]
     yield f"  {name}:"
-    yield from _aligned([head, *body])
+    yield from _aligned([head, *body] if any(head) else body)
     if more:
         yield f"    {more}"
 

@@ -85,7 +85,7 @@ class Search:
         words = frozenset[str]().union(*(each.script.words for each in sessions))
         self.arguments = Arguments(described, words)
         if not (self.arguments.axes or self.arguments.columns):
-            raise Inconclusive(f"{self.builder} gets no table and no number that can be varied")
+            raise Inconclusive(f"`{self.builder}` gets no table or number that can be varied")
         names = [axis.name for axis in self.arguments.axes]
         for size in sorted(options.sizes.keys() - {*names}):
             hint = f"its sizes are {listed(names)}" if names else ""

@@ -36,6 +36,11 @@ class Column:
         return all(0 <= value <= 1 for value in self.values.values())
 
     @cached_property
+    def is_symmetric(self) -> bool:
+        """As distances are, which stay so."""
+        return all(self.values.get(key[::-1]) == value for key, value in self.values.items())
+
+    @cached_property
     def adds_up_to_one(self) -> bool:
         """Whether it does so for each choice of all labels but the last, as probabilities do."""
         totals: dict[Key, float] = {}
@@ -248,7 +253,10 @@ class Arguments:
         if column.adds_up_to_one:
             parts = [v for k, v in column.values.items() if k[:-1] == key[:-1] and variant.has(k)]
             return value if math.isclose(sum(parts), 1) or not value else value / sum(parts)
-        factor = variant.factors.get(Change(column, key), variant.factors.get(Change(column, None)))
+        keys = (
+            (*sorted((key, key[::-1]), key=_labels), None) if column.is_symmetric else (key, None)
+        )
+        factor = next(filter(None, (variant.factors.get(Change(column, k)) for k in keys)), None)
         return value if factor is None else column.scaled(value, factor)
 
     def edits(self, variant: Variant) -> list[Edit]:
@@ -260,6 +268,10 @@ class Arguments:
             return None if (value := self.value(item, variant)) == item.node else repr(value)
         edit = [[at, self._edit(inner, variant)] for at, inner in self._kept(item, variant)]
         return None if edit == [[at, None] for at in range(len(item.items))] else edit
+
+
+def _labels(key: Key) -> list[str]:
+    return [str(label) for _, label in key]
 
 
 def _last(name: str) -> str:
