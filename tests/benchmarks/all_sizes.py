@@ -27,8 +27,8 @@ from verifier.effort.efforts import Effort
 from verifier.engines.all_sizes.claims import prove_claims
 from verifier.engines.all_sizes.examples import examples
 from verifier.engines.all_sizes.optimum import prove_same_optimum
-from verifier.engines.all_sizes.terms import Unsupported
 from verifier.engines.portfolio import Portfolio
+from verifier.kernel.certificates.terms import Unsupported
 from verifier.model.findings import Inconclusive
 from verifier.solvers.smt.solver import start_afresh
 

@@ -6,8 +6,8 @@ import random
 from fractions import Fraction
 
 from tests.support.helpers import mathprog
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.theory import Theory
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.theory import Theory
 from verifier.kernel.evaluate import Evaluator
 from verifier.model.values import Members
 
@@ -83,6 +83,7 @@ class Texts:
             lambda: self.fold("sum", self.number, scope, depth),
             lambda: f"(if {self.formula(scope, depth - 1)} then {part()} else {part()})",
             lambda: f"{self.one_of('abs', 'floor', 'ceil', '-')}({part()})",
+            lambda: self.one_of(f"(({i}) mod m)", f"(z mod ({j}))", f"({part()} mod -1.5)"),
             lambda: f"{self.one_of('min', 'max')}({part()}, {part()})",
             lambda: self.one_of(
                 *(f"card({self.members(scope)})", "card(S union W)", "card(A)", f"({part()}) ^ 2"),
@@ -181,6 +182,9 @@ class World:
                 return math.floor(self.value(argument, env))
             case t.App(t.INVERSE, (argument,)):
                 return (divisor := self.value(argument, env)) and 1 / Fraction(divisor)
+            case t.App(t.REMAINDER, (left, right)):
+                a, b = self.value(left, env), self.value(right, env)
+                return math.floor(a % b if b else a)
             case t.App(symbol) if symbol.is_word:
                 return WORDS[symbol.name.strip("'")]
             case t.App(symbol, args):

@@ -29,13 +29,14 @@ from verifier.readers.common.json_data import (
     data_to_json,
     value_to_json,
 )
+from verifier.writers.certificates import certificate_json
 
 SCHEMA = 1
 Json = dict[str, Any]
 
 
 class Writer:
-    """`models` collects the text of each model that a witness is about, for `recheck`."""
+    """`models` collects the texts that witnesses and proofs are about, for `recheck`."""
 
     def __init__(self) -> None:
         self.models: dict[str, Json] = {}
@@ -44,10 +45,10 @@ class Writer:
         document: Json = {
             "schema": SCHEMA,
             "findings": [self.finding(finding) for finding in result.findings],
-            "checks": [check_json(check) for check in result.checks],
+            "checks": [check_json(check, self) for check in result.checks],
         }
         if result.relations:
-            document["relations"] = [check_json(check) for check in result.relations]
+            document["relations"] = [check_json(check, self) for check in result.relations]
         if result.not_checked:
             document["not_checked"] = [asdict(each) for each in result.not_checked]
         if result.displays:
@@ -163,7 +164,8 @@ def _row(row: RowName) -> Json:
     return {"name": row[0], "index": value_to_json(row[1])}
 
 
-def check_json(check: Check) -> Json:
+def check_json(check: Check, writer: Writer | None = None) -> Json:
+    """Without a `writer` to collect the texts of its models, a certificate holds them itself."""
     found = {
         "name": check.name,
         "verdict": check.verdict,
@@ -183,7 +185,17 @@ def check_json(check: Check) -> Json:
         "proved": _sizes(check.proved) if check.verdict != "holds" else None,
         "beyond": check.beyond and {**asdict(check.beyond), "sizes": _sizes(check.beyond.sizes)},
     }
-    return found | {key: value for key, value in further.items() if value}
+    found |= {key: value for key, value in further.items() if value}
+    return found | {"certificate": _certificate(check, writer)}
+
+
+def _certificate(check: Check, writer: Writer | None) -> Json | None:
+    if not check.all_sizes or not check.proof or not (certificate := check.proof.certificate):
+        return None
+    own = writer or Writer()
+    keys = [own.model(model) for model in certificate.models]
+    found = certificate_json(certificate, check.proof.lines, keys, own.models)
+    return found if writer else found | {"texts": own.models}
 
 
 def _sizes(sizes: Sizes) -> Json:

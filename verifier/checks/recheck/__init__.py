@@ -1,6 +1,5 @@
 """Confirming a report from that file alone, with no solver."""
 
-import re
 import sys
 from pathlib import Path
 
@@ -10,10 +9,10 @@ from verifier.checks.recheck.witnesses import replayed_witnesses
 from verifier.model import limits
 from verifier.model.findings import Evidence, InputError, refusal
 from verifier.model.model import Model
-from verifier.model.source import Source, Span
+from verifier.model.source import Span
 from verifier.readers.common.json_data import parse_json
 from verifier.readers.common.text import read_source
-from verifier.readers.files import language_named
+from verifier.writers.certificates import stored_model
 from verifier.writers.document import SCHEMA, Json, model_key
 
 # A witness may be about a part of a model, with a claim that was made up for it.
@@ -27,10 +26,14 @@ def recheck(path: Path) -> Evidence:
     if document.get("schema") != SCHEMA or not isinstance(document.get("findings"), list):
         raise refusal("data", f"this is not a report of schema {SCHEMA}", start)
     try:
+        witnesses = [entry["witness"] for entry in document["findings"] if entry.get("witness")]
+        wanted = [
+            w.get(side) for w in witnesses if isinstance(w, dict) for side in ("model", "other")
+        ]
         models = {
             name: _model(entry, name)
             for name, entry in document.get("models", {}).items()
-            if model_key(entry["text"]) == name
+            if name in wanted and model_key(entry["text"]) == name
         }
         replayed = replayed_witnesses(document, models)
         return replayed + judged_verdicts(document, [] if replayed.errors else document["findings"])
@@ -39,10 +42,7 @@ def recheck(path: Path) -> Evidence:
 
 
 def _model(entry: Json, name: str) -> Model:
-    if re.search(r"(?m)^\s*extends\b", entry["text"]):
-        raise refusal("data", f"the model {name} of the report refers to another file")
-    language = language_named(language_named(entry["language"]).stored_as)
-    (model,) = language.read(Source(name + language.suffixes[0], entry["text"]))
+    model = stored_model(entry, name)
     if errors := [
         f for f in static_findings(model) if f.severity == "error" and f.code not in _TOLERATED
     ]:

@@ -1,27 +1,41 @@
-"""What `recheck` can tell of the stored verdicts from their form."""
+"""What `recheck` can tell of the stored verdicts, from their form and their certificates."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
+from verifier.checks.recheck.certificates import SAME_OPTIMUM, confirmed
+from verifier.kernel.certificates.steps import Rejected
 from verifier.model.findings import Check, Evidence, Finding, Verdict
 from verifier.model.wording import counted, listed
 from verifier.writers.document import Json
 
-SAME_OPTIMUM = "the optimum is the reference's"
 PASSED = ("holds", "tested")
 
 
 def judged_verdicts(document: Json, replayed: Sequence[Json]) -> Evidence:
     """`replayed` are findings whose witnesses have been confirmed."""
     result, unconfirmed = Evidence(), []
+    has_certificates = any("certificate" in check for check in document["checks"])
     for check in _stored_checks(document):
-        problem = _form_problem(check)
+        problem, shown = _form_problem(check), None
         if not problem and check in document["checks"]:
             problem = _contradiction(check, document["checks"], replayed)
+        if not problem and check.get("certificate") is not None:
+            try:
+                shown = confirmed(check, document.get("models", {}))
+            except Rejected as error:
+                problem = f"its certificate is refused: {error}"
+        elif not problem and has_certificates and check.get("all_sizes"):
+            problem = "it is said to be proved for all sizes, but has no certificate"
         if problem:
             name = f"the check {check.get('name')}"
             finding = Finding("replay-failed", "error", f"{name} fails: {problem}")
             result += Evidence((finding,), (Check(name, "refuted", detail=problem),))
+        elif shown:
+            detail = f"it proves {shown}, for all sizes"
+            result += Evidence(
+                checks=(Check(f"the certificate of {check['name']}", "holds", detail=detail),)
+            )
         elif check["verdict"] in PASSED:
             extent = " for all sizes, with no certificate" if check.get("all_sizes") else ""
             unconfirmed.append(f"{check['name']}: {check['verdict']}{extent}")

@@ -1,17 +1,23 @@
-"""A proof as it is built: goal after goal, each with its lines and its file for any solver."""
+"""A proof as it is built, lemma after lemma, and its way through the checker."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+from verifier.effort import meter
 from verifier.effort.budget import Budget
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.meaning import Meaning
-from verifier.engines.all_sizes.search import GOAL, Fact, refutation
-from verifier.engines.all_sizes.smtlib import Writer
-from verifier.engines.all_sizes.theory import Statement, Theory, values_needed
+from verifier.engines.all_sizes import wording
+from verifier.engines.all_sizes.search import derivation
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.checker import VERSION, check
+from verifier.kernel.certificates.meaning import Meaning
+from verifier.kernel.certificates.steps import Lemma, Rejected
+from verifier.kernel.certificates.theory import Statement, Theory, values_needed
 from verifier.model.findings import Inconclusive
-from verifier.model.proof import Proof
-from verifier.model.wording import listed
+from verifier.model.model import Model
+from verifier.model.proof import Certificate, Proof
+
+SIDES = ("the reference", "the model")
 
 
 class NotProved(Inconclusive):
@@ -20,15 +26,13 @@ class NotProved(Inconclusive):
 
 @dataclass
 class Argument:
-    """`used` has the titles of the statements that its goals rest on."""
+    """`used` has the titles of the statements that its lemmas rest on."""
 
-    lines: list[str] = field(default_factory=list)
-    obligations: list[str] = field(default_factory=list)
+    lemmas: list[Lemma] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
 
     def extend(self, other: "Argument") -> None:
-        self.lines += other.lines
-        self.obligations += other.obligations
+        self.lemmas += [lemma for lemma in other.lemmas if lemma not in self.lemmas]
         self.used |= other.used
 
     def show(
@@ -38,70 +42,55 @@ class Argument:
         budget: Budget,
         starts: Sequence[t.App] = (),
         aids: Sequence[Statement] = (),
-    ) -> bool:
-        """Raises `NotProved` if it fails. False if the goal is plainly among what is known."""
+    ) -> None:
+        """Raises `NotProved` if it fails."""
         given = {part: each.title for each in known for part in t.conjuncts(each.formula)}
-        facts: list[Fact] = []
+        titles = {part: each.title for each in aids for part in t.conjuncts(each.formula)} | given
+        likely: set[str] = set()
         for part in t.conjuncts(goal.formula):
-            likely = {fact.source for fact in facts if fact.premise}
             if part in given:
                 self.used.add(given[part])
-            elif (core := refutation(known, part, likely, starts, budget, aids)) is not None:
-                self.obligations.append(_obligation(goal, core))
-                facts += core
-            else:
-                raise NotProved
-        if not facts:
-            return False
-        sources = dict.fromkeys(f.source for f in facts if f.premise and f.source != GOAL)
-        self.used.update(sources)
-        rows = sorted(sources, key=lambda title: title.startswith("the "))
-        grounds = listed(rows) if rows else "the types and signs of its terms"
-        self.lines.append(f"{_capital(goal.title)} follows from {grounds}.")
-        self.lines += dict.fromkeys(fact.step for fact in facts if fact.step)
-        return True
+            elif all(part != lemma.goal for lemma in self.lemmas):
+                if not (steps := derivation(known, part, likely, starts, budget, aids)):
+                    raise NotProved
+                self.lemmas.append(Lemma(goal.title, part, steps))
+                likely.update(titles[premise] for premise in self.lemmas[-1].premises)
+        self.used |= likely
 
     def show_values(self, theory: Theory, meaning: Meaning, budget: Budget) -> None:
-        """That no valid data leaves the model without a value. It is routine, and gets no line."""
-        routine = Argument()
+        """That no valid data leaves the model without a value. It is routine, and has no title."""
+        routine = Argument([lemma for lemma in self.lemmas if _rests_on(lemma, theory.data)])
         for need in values_needed(meaning):
-            routine.show(need, theory.data, budget)
-        self.obligations += routine.obligations
+            routine.show(Statement("", need.formula), theory.data, budget)
+        self.extend(Argument(routine.lemmas))
 
-    def proof(self) -> Proof:
-        return Proof(
-            tuple(self.lines), tuple(dict.fromkeys(self.obligations)), frozenset(self.used)
-        )
+
+def _rests_on(lemma: Lemma, statements: Sequence[Statement]) -> bool:
+    return {p for each in statements for p in t.conjuncts(each.formula)}.issuperset(lemma.premises)
+
+
+def certified(models: Sequence[Model], content: Mapping[str, Any]) -> Proof:
+    """The only way from lemmas to a proof. Raises `NotProved` unless the checker agrees."""
+    certificate = Certificate(tuple(models), {"version": VERSION, **content})
+    meter.charge(meter.PROVER_TERM * 10 * sum(len(part["terms"]) for part in content["parts"]))
+    try:
+        parts = check(certificate.content, models)
+    except Rejected as error:
+        raise NotProved(f"the checker refused the certificate: {error}") from None
+    if "claims" in content:
+        lines = list(wording.claim_lines(parts[0]))
+    else:
+        each = zip(parts, content["parts"], SIDES, SIDES[::-1], strict=True)
+        lines = [line for direction in each for line in wording.map_lines(*direction)]
+    files = (wording.obligation(*lemma, shown.sources) for shown in parts for lemma in shown.lemmas)
+    uses = frozenset[str]().union(*map(wording.uses, parts))
+    return Proof(tuple(lines), tuple(dict.fromkeys(files)), uses, certificate)
 
 
 def start_times(meaning: Meaning) -> Iterator[t.App]:
     """The decisions that may say where intervals begin, each with some subscripts."""
     for decision in meaning.model.decisions:
         (case,) = meaning.cases(decision.binders, {}, written_out=False)
-        app = meaning.function(decision)(case.key).atom
+        app = meaning.function(decision)((t.ZERO,) * len(case.key)).atom
         if isinstance(app, t.App) and app.args and not app.symbol.binary:
             yield app
-
-
-def _capital(title: str) -> str:
-    """A name keeps its spelling."""
-    return f"T{title[1:]}" if title.startswith("the ") else title
-
-
-def _obligation(goal: Statement, facts: Sequence[Fact]) -> str:
-    writer, assertions = Writer(), []
-    for fact in facts:
-        if fact.premise:
-            reason = "The goal fails." if fact.source == GOAL else f"Given: {fact.source}."
-        else:
-            reason = fact.step or f"An instance or a definition, for {fact.source}."
-        assertions += [_comment(reason), f"(assert {writer.formula(fact.formula)})"]
-    head = [f"The goal: {goal.title}, or one part of it.", "unsat means: it holds at all sizes."]
-    comments = map(_comment, [*head, *writer.legend])
-    return "\n".join(
-        [*comments, "(set-logic ALL)", *writer.script.lines, *assertions, "(check-sat)", ""]
-    )
-
-
-def _comment(line: str) -> str:
-    return f"; {ascii(line)[1:-1]}"

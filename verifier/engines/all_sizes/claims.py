@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
-from verifier.engines.all_sizes.argument import Argument, NotProved, start_times
-from verifier.engines.all_sizes.terms import Unsupported
-from verifier.engines.all_sizes.theory import Statement, Theory, feasibility, has_value, statement
+from verifier.engines.all_sizes.argument import Argument, NotProved, certified, start_times
+from verifier.engines.all_sizes.writing import part_json
+from verifier.kernel.certificates.checker import check
+from verifier.kernel.certificates.terms import Unsupported
+from verifier.kernel.certificates.theory import Statement, Theory, feasibility, has_value, statement
 from verifier.model.findings import Inconclusive
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration
@@ -30,14 +31,27 @@ def prove_claims(
     argument.show_values(theory, prover.meaning, budget)
     for claim in claims:
         argument.extend(prover.with_lemmas(claim, [c for c in lemmas if c != claim], budget))
-    return argument.proof()
+    return _proof(models, claims, argument)
 
 
 def with_values(proof: Proof, model: Model, budget: Budget) -> Proof:
     """A proof from a part of this model, and one that the rest has a value on all valid data."""
-    theory, argument = Theory([model]), Argument(obligations=list(proof.obligations))
+    certificate = proof.certificate
+    assert certificate
+    (shown,) = check(certificate.content, certificate.models)
+    theory, argument = Theory([model]), Argument([lemma for lemma, _ in shown.lemmas])
     argument.show_values(theory, theory.meaning(model), budget)
-    return replace(proof, obligations=argument.proof().obligations)
+    claims = [c for c in certificate.models[0].claims if c.name in certificate.content["claims"]]
+    return _proof([model], claims, argument)
+
+
+def _proof(models: Sequence[Model], claims: Sequence[Declaration], argument: Argument) -> Proof:
+    """A certificate names its claims, so the model that it is about has them and no namesakes."""
+    model, names = models[0], [claim.name for claim in claims]
+    if (namesakes := [claim for claim in model.claims if claim.name in names]) != list(claims):
+        model = model.without(*namesakes).adding(*claims)
+    content = {"claims": names, "parts": [part_json(argument.lemmas, {})]}
+    return certified([model, *models[1:]], content)
 
 
 class _Prover:
@@ -49,11 +63,9 @@ class _Prover:
     def alone(self, claim: Declaration, lemmas: Sequence[Statement], budget: Budget) -> Argument:
         argument, routine, known = Argument(), Argument(), [*lemmas, *self.known]
         goal = statement(self.meaning, claim)
-        routine.show(has_value(self.meaning, claim), self.known, budget)
-        if not argument.show(goal, known, budget, self.starts):
-            grounds = " and ".join(sorted(argument.used)) or "what is always true"
-            argument.lines.append(f"{goal.title} only restates {grounds}.")
-        argument.obligations += routine.obligations
+        routine.show(Statement("", has_value(self.meaning, claim).formula), self.known, budget)
+        argument.show(goal, known, budget, self.starts)
+        argument.extend(Argument(routine.lemmas))
         return argument
 
     def with_lemmas(

@@ -1,8 +1,8 @@
 """The proof for all sizes and all data."""
 
-from verifier.engines.all_sizes.terms import Unsupported
 from verifier.engines.outcome import Outcome
 from verifier.engines.question import Question, Turn
+from verifier.kernel.certificates.terms import Unsupported
 from verifier.model.findings import Inconclusive
 from verifier.model.walk import walk
 

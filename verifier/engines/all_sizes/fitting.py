@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.examples import Example
-from verifier.engines.all_sizes.meaning import Function, Meaning
 from verifier.engines.all_sizes.parts import Factor, Part, index_names, multipliers, parts_for
-from verifier.engines.all_sizes.terms import Point, Poly
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import Function, Meaning
+from verifier.kernel.certificates.terms import Point, Poly
 from verifier.model.domains import domain_of
 from verifier.model.model import Model
 from verifier.model.nodes import Declaration

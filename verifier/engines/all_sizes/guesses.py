@@ -7,15 +7,16 @@ from itertools import islice
 
 from verifier.effort import efforts
 from verifier.effort.budget import Budget
-from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.argument import NotProved
+from verifier.engines.all_sizes.branch import charge_for
 from verifier.engines.all_sizes.examples import Example
-from verifier.engines.all_sizes.least import least_solution
 from verifier.engines.all_sizes.maps import Map, Maps
-from verifier.engines.all_sizes.meaning import unescaped
 from verifier.engines.all_sizes.screening import Values, needs_least
-from verifier.engines.all_sizes.terms import Unsupported
-from verifier.engines.all_sizes.theory import Statement, cost, feasibility
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.least import least_solution
+from verifier.kernel.certificates.meaning import unescaped
+from verifier.kernel.certificates.terms import Unsupported
+from verifier.kernel.certificates.theory import Statement, feasibility, no_worse
 
 _MOST_GUESSES = 24  # that are written down, of which the most promising are tried
 _MOST_TRIED = 3
@@ -75,10 +76,10 @@ class Guesser:
         for images in islice(maps, _MOST_GUESSES):
             budget.check()
             with suppress(Unsupported):
-                theirs = self.maps.meaning(images)
-                no_worse = t.at_least(cost(self.maps.ours), cost(theirs))
-                objective = Statement("the bound on the objective", no_worse)
-                guess = Guess(images, objective, tuple(feasibility(theirs)))
+                theirs = self.maps.as_checked(images)
+                guess = Guess(images, no_worse(self.maps.ours, theirs), tuple(feasibility(theirs)))
+                for goal in guess.goals:
+                    charge_for(goal.formula)
                 if not (parts := self.open_parts(*guess.goals)):
                     return [guess]
                 if t.FALSE not in parts:

@@ -4,10 +4,21 @@ from dataclasses import replace
 
 from verifier.analysis.partial import doubtful_statements
 from verifier.analysis.probes import probes
+from verifier.kernel.certificates.checker import VERSION
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, PROPERTIES, Declaration, Sym
+from verifier.model.proof import Certificate, Proof
 from verifier.model.rewrite import renamed
 from verifier.model.walk import walk
+
+
+def proof_of_identity(model: Model, reference: Model) -> Proof | None:
+    """Its certificate has no steps: `recheck` compares the two texts again."""
+    if not are_the_same(model, reference):
+        return None
+    line = "The two models have the same statements, up to their names and order."
+    content = {"version": VERSION, "same_statements": True}
+    return Proof((line,), certificate=Certificate((model, reference), content))
 
 
 def are_the_same(model: Model, reference: Model) -> bool:

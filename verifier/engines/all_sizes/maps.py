@@ -6,12 +6,14 @@ from itertools import islice, product
 from typing import TypeAlias
 
 from verifier.effort.budget import Budget
-from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.examples import Example
 from verifier.engines.all_sizes.fitting import Fitter, Image
-from verifier.engines.all_sizes.meaning import Meaning
-from verifier.engines.all_sizes.terms import Point, Poly, Unsupported
-from verifier.engines.all_sizes.theory import Statement, Theory
+from verifier.engines.all_sizes.matching import stand_ins
+from verifier.engines.all_sizes.writing import WrittenImage
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import Meaning
+from verifier.kernel.certificates.terms import Point, Poly, Unsupported
+from verifier.kernel.certificates.theory import Statement, Theory, as_function
 from verifier.model.axes import frame_of
 from verifier.model.domains import domain_of, key_length
 from verifier.model.model import Model
@@ -40,6 +42,23 @@ class Maps:
 
     def meaning(self, images: Map) -> Meaning:
         functions = {name: image.function for name, image in images.items()}
+        return self.theory.meaning(self.target, functions)
+
+    def written(self, images: Map) -> dict[str, WrittenImage]:
+        """As a certificate has them."""
+        found, theirs = {}, self.theory.meaning(self.target)
+        for name, image in images.items():
+            binders = self.target.quantities[name].binders
+            (case,) = theirs.cases(binders, {}, written_out=False)
+            indices = stand_ins(case.indices)
+            text = image.text if image.fitted or image.text == name else f"{name} = {image.text}"
+            found[name] = WrittenImage(indices, image.function(t.point_of(indices)), text)
+        return found
+
+    def as_checked(self, images: Map) -> Meaning:
+        """The meaning that the checker will give the target."""
+        written = self.written(images).items()
+        functions = {name: as_function(each.indices, each.value) for name, each in written}
         return self.theory.meaning(self.target, functions)
 
     def by_form(self) -> Iterator[Map]:
@@ -76,7 +95,7 @@ class Maps:
         back = [each.reversed() for each in examples]
         for decision in self.source.decisions:
             if decision.name in self.priced and decision.name not in images:
-                fitter = Fitter(decision, self.ours, self.meaning(images))
+                fitter = Fitter(decision, self.ours, self.as_checked(images))
                 for image in fitter.images(back, quotients=False)[:1]:
                     (case,) = self.ours.cases(decision.binders, {}, written_out=False)
                     holds = t.equal(

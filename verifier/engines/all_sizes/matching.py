@@ -1,17 +1,32 @@
 """At which points a rule is worth using. Any choice is sound."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import islice, permutations
 from typing import Any, TypeAlias
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.rules import Combination
-from verifier.engines.all_sizes.terms import App, Binding, Forall, Kind, Point, Poly, Sign, Sum, Var
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.steps import Step
+from verifier.kernel.certificates.terms import (
+    App,
+    Binding,
+    Forall,
+    Kind,
+    Point,
+    Poly,
+    Sign,
+    Sum,
+    Var,
+)
 
 Subscripts: TypeAlias = tuple[Poly | None, ...]  # None where a bound index stands
 Seen: TypeAlias = Mapping[str, Mapping[Subscripts, None]]  # by the name of a symbol
 Match: TypeAlias = dict[Var, Poly]
-_MOST_POINTS = 150
+_MOST_POINTS, _MOST_PERMUTED = 150, 3
+
+
+def stand_ins(indices: Sequence[Var]) -> tuple[Var, ...]:
+    """Indices of the same kinds, with names that a certificate may hold."""
+    return tuple(t.named("@", index.kind, position) for position, index in enumerate(indices))
 
 
 def subscripts_of(app: App, outer: t.Node) -> Subscripts:
@@ -109,12 +124,12 @@ def _plainly_implies(premise: t.Formula, conclusion: t.Formula) -> bool:
     )
 
 
-def combinations(rows: Forall, total: Sum) -> Iterator[Combination]:
+def combinations(rows: Forall, total: Sum) -> Iterator[Step]:
     """Ways to add up the rows in which one of their terms becomes the sum."""
     if not isinstance(rows.body, Sign):
         return
-    indices = t.fresh(index.kind for index in total.indices)
-    _, body = t.at(total, t.point_of(indices))
+    indices = stand_ins(total.indices)
+    guard, body = t.at(total, t.point_of(indices))
     factors = [atom for atom in body.parts if isinstance(atom, App)]
     for monomial, _ in rows.body.poly.terms:
         patterns = t.product(*monomial).applications
@@ -131,5 +146,38 @@ def combinations(rows: Forall, total: Sum) -> Iterator[Combination]:
             weight = t.product(
                 *(a for a in weights if isinstance(a, t.Atom) and not a.free & summed_in_row)
             )
-            if kept:
-                yield Combination(kept, point, weight, None if summed_in_row else total)
+            if kept and not summed_in_row:
+                yield Step("added_up", (rows, kept, guard, point, weight))
+            elif kept and set(t.point_of(kept)) <= set(point):
+                yield Step("added_up", (rows, kept, t.at(rows, point)[0], point, weight))
+
+
+def all_rows(rows: Forall) -> Step:
+    """Each row once."""
+    point = t.point_of(indices := stand_ins(rows.indices))
+    return Step("added_up", (rows, indices, t.at(rows, point)[0], point, t.ONE))
+
+
+def range_of(total: Sum) -> tuple[Poly, Poly] | None:
+    """The first and the last member, if the sum counts a range of whole numbers."""
+    if total.body != t.ONE or [index.kind for index in total.indices] != [Kind.WHOLE]:
+        return None
+    value = t.product(*total.indices)
+    for low, high in permutations(ends(total, total.indices[0]), 2):
+        if total.guard == t.all_of([t.at_least(value, low), t.at_least(high, value)]):
+            return low, high
+    return None
+
+
+def places(total: Sum, like: Sum) -> tuple[int, ...] | None:
+    """The order of its indices in which it has the same terms as the other sum."""
+    if len(total.indices) != len(like.indices) or len(like.indices) > _MOST_PERMUTED:
+        return None
+    point = t.point_of(stand_ins(like.indices))
+    wanted = t.put(like.body, dict(zip(like.indices, point, strict=True)))
+    for order in permutations(range(len(point))):
+        values = {index: point[place] for index, place in zip(total.indices, order, strict=True)}
+        if all(index.kind == value.kind for index, value in values.items()):
+            if t.put(total.body, values) == wanted:
+                return order
+    return None

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, TypeAlias
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.meaning import Meaning
-from verifier.engines.all_sizes.terms import Point, Poly
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import Meaning
+from verifier.kernel.certificates.terms import Point, Poly
 from verifier.model import nodes as n
 from verifier.model.axes import frame_of
 from verifier.model.domains import domain_of

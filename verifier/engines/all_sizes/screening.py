@@ -11,12 +11,12 @@ from itertools import product
 
 from verifier.effort.budget import Budget
 from verifier.effort.options import Options
-from verifier.engines.all_sizes import terms as t
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.all_sizes.examples import SIZE, Example
-from verifier.engines.all_sizes.meaning import unescaped
 from verifier.engines.bounded.dominance import Dominance
 from verifier.engines.scope.coverage import Coverage
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import unescaped
 from verifier.model.findings import Inconclusive, InputError
 from verifier.model.model import Model
 from verifier.model.values import Members, as_key
@@ -108,6 +108,9 @@ class Values:
                 return math.floor(self.number(argument, env))
             case t.App(t.INVERSE, (argument,)):
                 return (divisor := self.number(argument, env)) and 1 / Fraction(divisor)
+            case t.App(t.REMAINDER, (left, right)):
+                a, b = self.number(left, env), self.number(right, env)
+                return math.floor(a % b if b else a)
             case t.App(symbol, args):
                 key = (self.number(arg, env) for arg in args)
                 return self.functions.get((unescaped(symbol.name), *key), 0)

@@ -4,8 +4,8 @@ A sum, a maximum and a quantified formula each become a constant, and a product 
 uninterpreted function. The solver knows of them only what the rules have said.
 """
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.terms import Kind
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.terms import Kind
 from verifier.solvers.smt.script import Script
 from verifier.solvers.smt.terms import Prop, numeral
 

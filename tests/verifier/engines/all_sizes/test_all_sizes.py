@@ -14,8 +14,8 @@ from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.argument import NotProved
 from verifier.engines.all_sizes.claims import prove_claims
 from verifier.engines.all_sizes.optimum import prove_same_optimum
-from verifier.engines.all_sizes.terms import Unsupported
 from verifier.engines.portfolio import SCHEDULE
+from verifier.kernel.certificates.terms import Unsupported
 from verifier.model.proof import Proof
 from verifier.model.rewrite import as_claim, renamed
 from verifier.writers.document import check_json

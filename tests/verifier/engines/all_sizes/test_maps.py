@@ -112,7 +112,7 @@ def test_a_near_miss_is_not_proved(case):
 @pytest.mark.parametrize("name", ["sequencing/sound_symmetry", "bin_packing/sound_symmetry"])
 def test_a_guess_that_fails_at_a_small_size_is_never_searched(name, monkeypatch):
     monkeypatch.setattr(
-        "verifier.engines.all_sizes.argument.refutation", lambda *_: pytest.fail("searched")
+        "verifier.engines.all_sizes.argument.derivation", lambda *_: pytest.fail("searched")
     )
     path = GALLERY / f"{name}.mod"
     with pytest.raises(NotProved):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.meaning import Case, Function, Meaning, compared, escaped
-from verifier.engines.all_sizes.terms import Formula, Kind, Poly, Symbol, Unsupported
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import Case, Function, Meaning, compared, escaped
+from verifier.kernel.certificates.terms import Formula, Kind, Poly, Symbol, Unsupported
 from verifier.model.domains import dimension, domain_of, literal
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, ORDERINGS, QUANTITIES, Binder, Declaration, Ref
@@ -22,6 +22,12 @@ class Statement:
 
     title: str
     formula: Formula
+
+
+@lru_cache(maxsize=32)
+def _remembered(quantities: object) -> dict[object, Formula]:
+    """Variants of a model mostly declare the same quantities, and so share their formulas."""
+    return {}
 
 
 class Theory:
@@ -47,7 +53,21 @@ class Theory:
                 symbol = self.decision(model, declaration)
             return lambda key: t.product(t.App(symbol, key))
 
-        return Meaning(model, function)
+        if decisions is not None:
+            return Meaning(model, function, {})
+        each = ((m.language.rules, *m.of_kind(*QUANTITIES)) for m in (model, *self.models))
+        return Meaning(model, function, _remembered(tuple(each)))
+
+    def symbol(self, name: str) -> Symbol:
+        """The input, or the decision of the first model, that has this name in a term."""
+        model = self.models[0]
+        for declaration in (d for each in self.models for d in each.inputs):
+            if escaped(declaration.name) == name:
+                return self._input(declaration.name)
+        for declaration in model.decisions:
+            if escaped(declaration.name) == name.removesuffix("~"):
+                return self.decision(model, declaration)
+        raise Unsupported(name)
 
     def decision(self, model: Model, declaration: Declaration) -> Symbol:
         """Its name differs from that of any input, also of another model."""
@@ -105,14 +125,16 @@ class Theory:
 
 def statement(meaning: Meaning, declaration: Declaration) -> Statement:
     """That all rows of a statement hold, or that all values of a quantity obey its declaration."""
-    if declaration.kind in QUANTITIES:
-        formula = meaning.for_each(
-            declaration.binders, {}, lambda c: _obeys(meaning, declaration, c)
-        )
-        return Statement(f"the declaration of {declaration.name}", formula)
-    body = declaration.formula
-    formula = meaning.for_each(declaration.binders, {}, lambda case: meaning.truth(body, case.env))
-    return Statement(declaration.name or f"a {declaration.kind}", formula)
+    is_quantity = declaration.kind in QUANTITIES
+
+    def row(case: Case) -> Formula:
+        if is_quantity:
+            return _obeys(meaning, declaration, case)
+        return meaning.truth(declaration.formula, case.env)
+
+    title = f"the declaration of {declaration.name}" if is_quantity else declaration.name
+    formula = meaning.once(declaration, lambda: meaning.for_each(declaration.binders, {}, row))
+    return Statement(title or f"a {declaration.kind}", formula)
 
 
 def _obeys(meaning: Meaning, declaration: Declaration, case: Case) -> Formula:
@@ -160,7 +182,9 @@ def has_value(meaning: Meaning, declaration: Declaration) -> Statement:
     if declaration.kind == "decision":
         domain = domain_of(declaration, meaning.model)
         bodies = [*domain.among, *(bound for _, bound in domain.bounds)]
-    formula = meaning.defined_over(declaration.binders, bodies, {})
+    formula = meaning.once(
+        ("defined", declaration), lambda: meaning.defined_over(declaration.binders, bodies, {})
+    )
     return Statement(f"{declaration.title} has a value", formula)
 
 
@@ -172,3 +196,18 @@ def values_needed(meaning: Meaning) -> Iterator[Statement]:
     for declaration in (*model.decisions, *model.constraints, model.objective):
         if declaration:
             yield has_value(meaning, declaration)
+
+
+def no_worse(ours: Meaning, theirs: Meaning) -> Statement:
+    return Statement("the bound on the objective", t.at_least(cost(ours), cost(theirs)))
+
+
+def as_function(indices: tuple[t.Var, ...], value: Poly) -> Function:
+    """The value, with subscripts in place of the indices."""
+
+    def function(key: t.Point) -> Poly:
+        if len(key) != len(indices):
+            raise Unsupported("a decision has another number of subscripts")
+        return t.put(value, dict(zip(indices, key, strict=True)))
+
+    return function

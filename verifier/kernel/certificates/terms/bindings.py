@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import permutations
 from typing import TypeVar
 
-from verifier.engines.all_sizes.terms.formulas import (
+from verifier.kernel.certificates.terms.formulas import (
     all_of,
     at_least,
     choice,
@@ -15,7 +15,7 @@ from verifier.engines.all_sizes.terms.formulas import (
     is_whole,
     negated,
 )
-from verifier.engines.all_sizes.terms.nodes import (
+from verifier.kernel.certificates.terms.nodes import (
     FALSE,
     TRUE,
     ZERO,
@@ -41,6 +41,7 @@ from verifier.engines.all_sizes.terms.nodes import (
     added,
     constant,
     fresh,
+    named,
     point_of,
     product,
     text_of,
@@ -118,8 +119,7 @@ def _closed(
     height, candidates = 1 + max(guard.height, body.height), []
     for order in permutations(indices) if len(indices) <= _MOST_PERMUTED else [indices]:
         names = tuple(
-            Var(f"${index.kind.name[0].lower()}{height}.{position}", index.kind)
-            for position, index in enumerate(order)
+            named("$", index.kind, f"{height}.{position}") for position, index in enumerate(order)
         )
         if not (guard.free | body.free).isdisjoint(names):
             raise Unsupported("an index would be captured")

@@ -8,8 +8,8 @@ Build nodes with the functions of this package. They multiply out, split a sum i
 products, join nested sums, and name bound indices in a standard way.
 """
 
-from verifier.engines.all_sizes.terms.bindings import at, exists, forall, greatest, put, total
-from verifier.engines.all_sizes.terms.formulas import (
+from verifier.kernel.certificates.terms.bindings import at, exists, forall, greatest, put, total
+from verifier.kernel.certificates.terms.formulas import (
     above,
     all_of,
     any_of,
@@ -24,11 +24,13 @@ from verifier.engines.all_sizes.terms.formulas import (
     same,
     where_zero,
 )
-from verifier.engines.all_sizes.terms.nodes import (
+from verifier.kernel.certificates.terms.nodes import (
+    BUILT_IN,
     FALSE,
     FLOOR,
     INVERSE,
     ONE,
+    REMAINDER,
     TRUE,
     ZERO,
     And,
@@ -57,15 +59,18 @@ from verifier.engines.all_sizes.terms.nodes import (
     fresh,
     inverse,
     kind_of,
+    named,
     point_of,
     product,
 )
 
 __all__ = [
+    "BUILT_IN",
     "FALSE",
     "FLOOR",
     "INVERSE",
     "ONE",
+    "REMAINDER",
     "TRUE",
     "ZERO",
     "And",
@@ -108,6 +113,7 @@ __all__ = [
     "is_whole",
     "is_word",
     "kind_of",
+    "named",
     "negated",
     "point_of",
     "product",

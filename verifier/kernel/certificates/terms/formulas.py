@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from verifier.engines.all_sizes.terms.nodes import (
+from verifier.kernel.certificates.terms.nodes import (
     FALSE,
     ONE,
     TRUE,

@@ -13,8 +13,8 @@ from functools import reduce
 from operator import mul
 from typing import TypeAlias
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.terms import Formula, Kind, Point, Poly, Symbol, Unsupported, Var
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.terms import Formula, Kind, Point, Poly, Symbol, Unsupported, Var
 from verifier.model import nodes as n
 from verifier.model.domains import dimension
 from verifier.model.model import Model
@@ -60,11 +60,24 @@ def compared(op: str, left: Poly, right: Poly) -> Formula:
 
 
 class Meaning:
-    """`function` gives the term for an input or a decision. Definitions are written out."""
+    """`function` gives the term for an input or a decision. Definitions are written out.
 
-    def __init__(self, model: Model, function: Callable[[n.Declaration], Function]) -> None:
-        self.model, self.function = model, function
+    `remembered` has formulas that were built with the same quantities before.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        function: Callable[[n.Declaration], Function],
+        remembered: dict[object, Formula],
+    ) -> None:
+        self.model, self.function, self._remembered = model, function, remembered
         self._open: list[str] = []
+
+    def once(self, key: object, build: Callable[[], Formula]) -> Formula:
+        if (found := self._remembered.get(key)) is None:
+            found = self._remembered[key] = build()
+        return found
 
     def _declaration(self, ref: n.Ref, env: Env, is_set: bool) -> n.Declaration:
         found = self.model.quantities.get(ref.name)
@@ -110,7 +123,7 @@ class Meaning:
                 return -self.number(operand, env)
             case n.Add(terms):
                 return t.added(self.number(term, env) for term in terms)
-            case n.Binary("*" | "/" | "less" | "^" as op, left, right):
+            case n.Binary("*" | "/" | "mod" | "less" | "^" as op, left, right):
                 return _arithmetic(op, self.number(left, env), self.number(right, env))
             case n.If(condition, then, otherwise):
                 arms = self.value(then, env), self.value(otherwise or n.ZERO, env)
@@ -458,6 +471,10 @@ def _arithmetic(op: str, a: Poly, b: Poly) -> Poly:
             return a * t.inverse(b)
         case "/", divisor if divisor:
             return a * t.constant(1 / Fraction(divisor))
+        case "mod", None if a.kind == b.kind == Kind.WHOLE:
+            return t.product(t.App(t.REMAINDER, (a, b)))
+        case "mod", divisor if divisor:
+            return a - b * _call("floor", [_arithmetic("/", a, b)])
         case "^", 1 | 2 | 3 as power:
             return reduce(mul, [a] * int(power))
     raise Unsupported(op)

@@ -7,11 +7,12 @@ from functools import cache
 
 import pytest
 
-from tests.support.worlds import RANGES, Texts, World, read
+from tests.support.worlds import RANGES, WORDS, Texts, World, read
 from verifier.effort.budget import Budget
-from verifier.engines.all_sizes import matching, rules
-from verifier.engines.all_sizes import terms as t
+from verifier.engines.all_sizes import matching
 from verifier.engines.all_sizes.smtlib import Writer
+from verifier.kernel.certificates import rules
+from verifier.kernel.certificates import terms as t
 from verifier.kernel.evaluate import Undefined
 from verifier.solvers.smt.solver import Solver
 
@@ -68,7 +69,9 @@ def some_points(draw, binding):
     """Some are equal in value and not in text, and some lie outside the range."""
     (z,) = [app for app in nodes(t.App) if app.text == "z"]
     terms = [*map(t.constant, range(5)), t.product(z), t.product(z) + t.ONE]
-    return [tuple(draw.choice(terms) for _ in binding.indices) for _ in range(draw.randrange(4))]
+    return tuple(
+        tuple(draw.choices(terms, k=len(binding.indices))) for _ in range(draw.randrange(4))
+    )
 
 
 def witness_for(binding):
@@ -90,8 +93,59 @@ def parts(draw):
 
 def comparisons(draw):
     for first in nodes(t.Sum):
-        second = draw.choice([None, *simple_sums()[:3], draw.choice(nodes(t.Sum))])
-        yield rules.termwise(first, second, some_points(draw, first), witness_for(first))
+        sums = [
+            first,
+            *draw.sample([*simple_sums()[:3], first, draw.choice(nodes(t.Sum))], draw.randrange(3)),
+        ]
+        weights = [t.ONE, -t.ONE, t.constant(2), t.product(draw.choice(nodes(t.App)))]
+        joined = tuple(
+            (
+                draw.choice(weights),
+                each,
+                tuple(draw.sample(range(len(each.indices)), len(each.indices))),
+            )
+            for each in sums
+        )
+        yield rules.termwise(joined, some_points(draw, first), witness_for(first))
+
+
+def inductions(draw):
+    (s,) = [app.symbol for app in nodes(t.App) if app.text == "s[1]"]
+    for rows in nodes(t.Forall):
+        index = t.product(draw.choice(rows.indices))
+        measure = draw.choice([index, -index, t.product(t.App(s, (index,)))])
+        yield rules.induction(rows, measure, witness_for(rows))
+
+
+def counts(draw):
+    ends = [t.product(app) for app in nodes(t.App) if app.text in ("m", "z", "n")]
+    ends += map(t.constant, (-1, 0, 3))
+    return itertools.starmap(rules.count, itertools.product(ends, ends))
+
+
+def some_values(draw, number=40):
+    values = [poly for poly in nodes(t.Poly) if not poly.height]
+    return draw.choices(values, k=number)
+
+
+def signs(draw):
+    return map(rules.signs, some_values(draw), some_values(draw))
+
+
+def wholeness(draw):
+    return map(rules.wholeness, some_values(draw))
+
+
+def trichotomies(draw):
+    return map(rules.trichotomy, some_values(draw))
+
+
+def congruences(draw):
+    atoms = nodes(t.App)
+    for first in draw.choices(atoms, k=150):
+        second = draw.choice([app for app in atoms if app.symbol == first.symbol] + atoms[:2])
+        yield rules.congruence((first,), (second,))
+        yield rules.congruence((first, draw.choice(atoms)), (second, draw.choice(atoms)))
 
 
 def combinations(draw):
@@ -104,11 +158,14 @@ def combinations(draw):
     )
     for rows, total in itertools.product(model.claims, nodes(t.Sum)):
         family = meaning.truth(rows.formula, {})
-        yield from (rules.added_up(family, how) for how in matching.combinations(family, total))
+        yield from (rules.added_up(*step.args) for step in matching.combinations(family, total))
+    for rows in nodes(t.Forall):
+        *args, _ = matching.all_rows(rows).args
+        yield rules.added_up(*args, draw.choice([t.ONE, -t.ONE, *some_values(draw, 1)]))
 
 
 def packings(draw):
-    starts = [app.symbol for app in nodes(t.App) if app.text in ("s[1]", "a[1]")]
+    starts = [app for app in nodes(t.App) if app.text in ("s[1]", "a[1]")]
     for total in simple_sums():
         yield rules.packing(total, draw.choice(starts), witness_for(total), witness_for(total))
 
@@ -130,30 +187,40 @@ def quotients(draw):
 
 
 def definitions(draw):
-    yield from map(rules.definition, nodes(t.Atom))
-    words = [app for app in nodes(t.App) if app.symbol.is_word]
+    return map(rules.definition, nodes(t.Atom))
+
+
+def distinctions(draw):
+    words = [t.App(t.Symbol(f"'{word}'", t.Kind.MEMBER, is_word=True)) for word in WORDS] * 2
     yield from itertools.starmap(
         rules.distinct, itertools.product([*words, *nodes(t.App)[:5]], words)
     )
 
 
-@pytest.mark.parametrize(
-    "uses",
-    [
-        instances,
-        exceptions,
-        parts,
-        comparisons,
-        combinations,
-        packings,
-        products,
-        quotients,
-        definitions,
-    ],
-)
-def test_a_rule_is_true_for_some_value_of_its_witnesses(uses):
+USES = {
+    "instance": instances,
+    "exception": exceptions,
+    "induction": inductions,
+    "count": counts,
+    "some_terms": parts,
+    "termwise": comparisons,
+    "added_up": combinations,
+    "packing": packings,
+    "signs": signs,
+    "factors": products,
+    "quotient": quotients,
+    "definition": definitions,
+    "distinct": distinctions,
+    "wholeness": wholeness,
+    "trichotomy": trichotomies,
+    "congruence": congruences,
+}
+
+
+@pytest.mark.parametrize("rule", rules.RULES)
+def test_a_rule_is_true_for_some_value_of_its_witnesses(rule):
     draw = random.Random(1)
-    formulas = [formula for formula in uses(draw) if formula != t.TRUE]
+    formulas = [formula for formula in USES[rule](draw) if formula != t.TRUE]
     assert len(formulas) >= 10
     for formula in formulas:
         for world in draw.sample(WORLDS, 3):

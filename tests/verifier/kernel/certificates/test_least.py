@@ -3,9 +3,9 @@
 from tests.support.slack import slack_cases
 from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.examples import Example
-from verifier.engines.all_sizes.least import least_solution
 from verifier.engines.all_sizes.screening import Values
-from verifier.engines.all_sizes.theory import Theory
+from verifier.kernel.certificates.least import least_solution
+from verifier.kernel.certificates.theory import Theory
 from verifier.kernel.replay import infeasibility, objective_value
 from verifier.solvers.smt.solver import Solver
 from verifier.solvers.smt.terms import Poly

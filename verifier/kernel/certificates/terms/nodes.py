@@ -8,18 +8,9 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from verifier.effort import meter
-
 Rational: TypeAlias = int | Fraction
 _MOST_PRODUCTS = 2000
 _serial = count()
-
-
-@meter.at_reset
-def _number_afresh() -> None:
-    """Terms are ordered by their text, which has the numbers of their indices in it."""
-    global _serial
-    _serial = count()
 
 
 class Unsupported(Exception):
@@ -48,9 +39,6 @@ class Symbol:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    def __post_init__(self) -> None:
-        meter.charge(meter.PROVER_TERM)
-
     @property
     def parts(self) -> Sequence["Node"]:
         return ()
@@ -227,7 +215,8 @@ class Binding(Node, Generic[Body]):
         return f"({head} with {self.guard.text}: {self.body.text})"
 
     def admits(self, point: Point) -> bool:
-        return all(term.kind <= index.kind for index, term in zip(self.indices, point, strict=True))
+        pairs = zip(self.indices, point, strict=False)
+        return len(point) == len(self.indices) and all(b.kind <= a.kind for a, b in pairs)
 
 
 class Sum(Binding[Poly], Atom):
@@ -298,6 +287,8 @@ FALSE: Formula = Not(TRUE)
 ZERO, ONE = Poly(()), Poly((((), 1),))
 # Functions that `rules.definition` describes. The inverse of 0 is 0.
 FLOOR, INVERSE = Symbol("!floor", Kind.WHOLE), Symbol("!inverse", Kind.NUMBER)
+REMAINDER = Symbol("!remainder", Kind.WHOLE)  # `a mod b`, rounded down
+BUILT_IN = {FLOOR: 1, INVERSE: 1, REMAINDER: 2}  # with the number of their arguments
 
 
 def text_of(node: Node) -> str:
@@ -344,7 +335,13 @@ def added(polys: Iterable[Poly]) -> Poly:
 
 
 def fresh(kinds: Iterable[Kind]) -> tuple[Var, ...]:
-    return tuple(Var(f"%{next(_serial)}", kind) for kind in kinds)
+    """Terms are ordered by their text, so later indices must sort after earlier ones."""
+    return tuple(Var(f"%{next(_serial):012}", kind) for kind in kinds)
+
+
+def named(prefix: str, kind: Kind, number: object) -> Var:
+    """Terms are told apart by their text, so the name tells the kind."""
+    return Var(f"{prefix}{kind.name[0].lower()}{number}", kind)
 
 
 def point_of(indices: Iterable[Var]) -> Point:

@@ -9,9 +9,9 @@ solution, so it serves for optima and not for claims.
 
 from collections.abc import Iterator, Sequence
 
-from verifier.engines.all_sizes import terms as t
-from verifier.engines.all_sizes.meaning import Meaning
-from verifier.engines.all_sizes.terms import (
+from verifier.kernel.certificates import terms as t
+from verifier.kernel.certificates.meaning import Meaning
+from verifier.kernel.certificates.terms import (
     App,
     Forall,
     Formula,
@@ -22,9 +22,11 @@ from verifier.engines.all_sizes.terms import (
     Symbol,
     Var,
 )
-from verifier.engines.all_sizes.theory import Statement, cost, feasibility
+from verifier.kernel.certificates.theory import Statement, cost, feasibility
 from verifier.model.domains import domain_of
 from verifier.model.nodes import Declaration
+
+CHOICE = "the choice of a least "
 
 
 def least_solution(meaning: Meaning) -> dict[str, Statement]:
@@ -33,7 +35,7 @@ def least_solution(meaning: Meaning) -> dict[str, Statement]:
     found = {}
     for decision in meaning.model.decisions:
         if formula := _held_up(meaning, decision, rows):
-            found[decision.name] = Statement(f"the choice of a least {decision.name}", formula)
+            found[decision.name] = Statement(CHOICE + decision.name, formula)
     return found
 
 
