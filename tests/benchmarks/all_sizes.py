@@ -1,9 +1,10 @@
 """What is proved for all sizes, and that nothing false is.
 
-python -m tests.benchmarks.all_sizes [claims] [pairs] [verdicts] [mutants] [--only TEXT]
+python -m tests.benchmarks.all_sizes [claims] [facts] [pairs] [verdicts] [mutants] [corruptions]
 
-`claims`, `pairs` and `mutants` ask the prover alone. `verdicts` runs the whole comparison of each
-sound pair. All times are processor times.
+`claims`, `facts`, `pairs` and `mutants` ask the prover alone. `verdicts` runs the whole comparison
+of each sound pair. `corruptions` puts false certificates to the checker. All times are processor
+times, and include the check of the certificate.
 
 On mutants, the prover's own checks at small sizes are off, and it guesses its maps from the
 solutions of the sound model. So nothing but its rules stands between it and a false proof.
@@ -17,7 +18,9 @@ from functools import partial
 from unittest.mock import patch
 
 from tests.benchmarks.mutation import mutants
-from tests.support.helpers import GALLERY, paper
+from tests.support.corruptions import outcomes
+from tests.support.helpers import GALLERY, SHARED, paper
+from tests.support.textbook import CERTIFIED, FACTS, fact
 from verifier import InputError, Options, load
 from verifier.analysis.findings import static_findings
 from verifier.checks.claims.claims import search_claims
@@ -32,7 +35,7 @@ from verifier.kernel.certificates.terms import Unsupported
 from verifier.model.findings import Inconclusive
 from verifier.solvers.smt.solver import start_afresh
 
-PROVER_SECONDS, COMPARISON_SECONDS, REFUTING_SECONDS = 3, 20, 2
+PROVER_SECONDS, COMPARISON_SECONDS, REFUTING_SECONDS = 5, 20, 2
 
 
 def effort(seconds):
@@ -42,14 +45,14 @@ def effort(seconds):
 
 def attempt(prove):
     """The outcome, and the seconds that it took."""
-    budget = effort(PROVER_SECONDS)
+    budget, started = effort(PROVER_SECONDS), time.process_time()
     try:
         prove(budget)
     except OutOfTime:
-        return "out of time", budget.elapsed
+        return "out of time", time.process_time() - started
     except (Inconclusive, Unsupported):
-        return "not proved", budget.elapsed
-    return "proved", budget.elapsed
+        return "not proved", time.process_time() - started
+    return "proved", time.process_time() - started
 
 
 def gallery(pattern, only):
@@ -74,6 +77,25 @@ def claims(arguments):
     for title, models in (("the paper's claims", corrected), ("the gallery's claims", references)):
         each = ((model, claim) for model in models for claim in model.claims)
         table(title, [(c.name, partial(prove_claims, [m], [c], m.claims)) for m, c in each])
+
+
+def facts(arguments):
+    paths = sorted(SHARED.glob("faults/textbook/*.mod"))
+    for title, models in (
+        ("textbook facts that were in view", {path.stem: load(path) for path in paths}),
+        ("further textbook facts", {name: fact(text) for name, text in FACTS.items()}),
+    ):
+        table(
+            title, [(name, partial(prove_claims, [m], m.claims, [])) for name, m in models.items()]
+        )
+
+
+def corruptions(arguments):
+    reasons = outcomes(CERTIFIED, arguments.corruptions, arguments.seed)
+    for reason, count in reasons.most_common():
+        print(f"  {count:5} {reason}")
+    print(f"{reasons['accepted']} of {reasons.total()} false certificates were accepted")
+    return reasons["accepted"]
 
 
 def pairs(arguments):
@@ -152,7 +174,14 @@ def false_proofs(arguments):
     return counts["proved"]
 
 
-PARTS = {"claims": claims, "pairs": pairs, "verdicts": verdicts, "mutants": false_proofs}
+PARTS = {
+    "claims": claims,
+    "facts": facts,
+    "pairs": pairs,
+    "verdicts": verdicts,
+    "mutants": false_proofs,
+    "corruptions": corruptions,
+}
 
 
 def main():
@@ -160,6 +189,7 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}")
     parser.add_argument("--only", default="", help="a part of a gallery model's path")
     parser.add_argument("--each", type=int, default=4, help="mutants of each kind and model")
+    parser.add_argument("--corruptions", type=int, default=10_000, help="how many are tried")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     failures = [PARTS[part](arguments) for part in arguments.parts or PARTS]

@@ -2,18 +2,21 @@
 
 import copy
 import json
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 from tests.support.helpers import ROOT, SHARED, errata, errata_json, mathprog, needs_shared
+from verifier.checks.compare.equivalence import SAME_OPTIMUM
 from verifier.checks.feasibility.instance import compare_on, explain
 from verifier.checks.recheck import recheck
 from verifier.effort.budget import Budget
+from verifier.engines.all_sizes.optimum import prove_same_optimum
 from verifier.kernel.ties import sizes_problem
-from verifier.model.findings import Witness
+from verifier.model.findings import Check, Witness
 from verifier.readers.common.json_data import data_from_json
-from verifier.writers.document import Writer, model_key, seal
+from verifier.writers.document import Writer, check_json, model_key, seal
 
 VANS = """
 param n, integer, >= 1;
@@ -216,3 +219,57 @@ def test_the_verdicts_that_are_not_confirmed_are_named(tmp_path):
     (tmp_path / "r.json").write_text(json.dumps({"schema": 1, "findings": [], "checks": checks}))
     (note,) = recheck(tmp_path / "r.json").findings
     assert note.notes == ("old: holds for all sizes, with no certificate", "sampled: tested")
+
+
+def proved_in(document):
+    return next(check for check in document["checks"] if check["name"] == "some")
+
+
+def test_a_certificate_is_confirmed(refuted, tmp_path):
+    (tmp_path / "r.json").write_text(json.dumps(refuted))
+    verdicts = {check.name: check.verdict for check in recheck(tmp_path / "r.json").checks}
+    assert verdicts["the certificate of some"] == "holds"
+
+
+@pytest.mark.parametrize(
+    ("of_check", "of_certificate", "cause"),
+    [
+        ({"certificate": None}, {}, "has no certificate"),
+        ({"certificate": "yes"}, {}, "malformed"),
+        ({"proof": ["It is obvious."]}, {}, "the sentences of the proof"),
+        ({"name": "other"}, {}, "about something else"),
+        ({"name": "single too"}, {"claims": ["single too"]}, "does not have its claims"),
+        ({"name": "single"}, {"claims": ["single"]}, "no lemma shows this in full: single"),
+        ({}, {"version": 2}, "the version 2"),
+        ({}, {"models": ["0" * 12]}, "is missing"),
+        ({}, {"parts": [{"terms": [], "lemmas": []}]}, "no lemma shows"),
+    ],
+)
+def test_an_edited_proof_fails(refuted, failures, of_check, of_certificate, cause):
+    document = copy.deepcopy(refuted)
+    check = proved_in(document)
+    check["certificate"].update(of_certificate)
+    check.update(of_check)
+    (message,) = failures(document)
+    assert cause in message
+
+
+def test_a_certificate_is_checked_against_the_text_in_the_file(refuted, failures):
+    document = copy.deepcopy(refuted)
+    certificate = proved_in(document)["certificate"]
+    entry = document["models"][certificate["models"][0]]
+    text = entry["text"].replace("hired[v] >= 1", "hired[v] >= 0", 1)
+    assert text != entry["text"]
+    document["models"][model_key(text)] = {**entry, "text": text}
+    certificate["models"] = [model_key(text)]
+    (message,) = failures(document)
+    assert "the model does not say this" in message
+
+
+@pytest.mark.parametrize(("row", "same"), [("a <= 2 * b", True), ("a <= 3 * b", False)])
+def test_models_that_are_said_to_be_the_same_are_compared_again(failures, row, same):
+    proof = prove_same_optimum(mathprog(OPEN), mathprog(OPEN), Budget(60))
+    models = mathprog(OPEN), mathprog(OPEN.replace("a <= 2 * b", row))
+    proof = replace(proof, certificate=replace(proof.certificate, models=models))
+    stored = check_json(Check(SAME_OPTIMUM, "holds", proof=proof))  # it holds its own texts
+    assert (failures({"schema": 1, "findings": [], "checks": [stored]}) == []) == same

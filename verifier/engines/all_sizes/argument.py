@@ -42,6 +42,7 @@ class Argument:
         budget: Budget,
         starts: Sequence[t.App] = (),
         aids: Sequence[Statement] = (),
+        failed_before: bool = False,
     ) -> None:
         """Raises `NotProved` if it fails."""
         given = {part: each.title for each in known for part in t.conjuncts(each.formula)}
@@ -51,7 +52,8 @@ class Argument:
             if part in given:
                 self.used.add(given[part])
             elif all(part != lemma.goal for lemma in self.lemmas):
-                if not (steps := derivation(known, part, likely, starts, budget, aids)):
+                steps = derivation(known, part, likely, starts, budget, aids, failed_before)
+                if not steps:
                     raise NotProved
                 self.lemmas.append(Lemma(goal.title, part, steps))
                 likely.update(titles[premise] for premise in self.lemmas[-1].premises)

@@ -56,6 +56,7 @@ class Branch:
         self.done: set[object] = set()
         self.old_sums: frozenset[Sum] = frozenset()
         self.has_compared, self.most_facts = False, _MOST_FACTS
+        self.focus: Var | None = None  # a witness that the next move is about
 
     def fork(self) -> "Branch":
         child = copy(self)
@@ -85,6 +86,11 @@ class Branch:
 
     def use(self, source: str, rule: str, *args: object) -> None:
         self.add(_fact(Step(rule, args), source))
+
+    def by_induction(self, goal: Forall, measure: t.Poly) -> None:
+        """Before the goal is denied, so that its first exception is the only one."""
+        self.done.add(("exception", goal))
+        self.derive(Step("induction", (goal, measure, self.witness(goal.indices))), GOAL)
 
     def _read(self, formula: Formula, true: bool, source: str) -> None:
         """`true` is the value of the formula that would help the fact to hold."""

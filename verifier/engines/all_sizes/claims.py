@@ -60,11 +60,13 @@ class _Prover:
         self.known = [*feasibility(self.meaning), *theory.data]
         self.starts = list(start_times(self.meaning))
 
-    def alone(self, claim: Declaration, lemmas: Sequence[Statement], budget: Budget) -> Argument:
+    def alone(
+        self, claim: Declaration, lemmas: Sequence[Statement], budget: Budget, again: bool = False
+    ) -> Argument:
         argument, routine, known = Argument(), Argument(), [*lemmas, *self.known]
         goal = statement(self.meaning, claim)
         routine.show(Statement("", has_value(self.meaning, claim).formula), self.known, budget)
-        argument.show(goal, known, budget, self.starts)
+        argument.show(goal, known, budget, self.starts, failed_before=again)
         argument.extend(Argument(routine.lemmas))
         return argument
 
@@ -83,7 +85,7 @@ class _Prover:
                 proved[statement(self.meaning, lemma)] = argument
         if not proved:
             raise NotProved
-        result = self.alone(claim, list(proved), budget)
+        result = self.alone(claim, list(proved), budget, again=True)
         for known, argument in reversed(proved.items()):
             if known.title in result.used:
                 argument.extend(result)

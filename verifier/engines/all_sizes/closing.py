@@ -19,7 +19,7 @@ from verifier.kernel.certificates.rules import RULES
 from verifier.kernel.certificates.steps import Step, meaning_of_and
 from verifier.kernel.certificates.terms import Formula
 
-_MOST_ROUNDS = 20_000
+_MOST_WORK = 3000
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,15 @@ class _Clause:
 
 
 def closing(facts: Iterable[tuple[Step, Formula]], budget: Budget) -> tuple[Step, ...] | None:
-    """The steps that are needed, of these and of new ones. None if no contradiction is found."""
-    solver = _Solver()
+    """The steps that are needed, of these and of new ones. None if no contradiction is found.
+
+    It may go past the budget's share of work, so that no proof is lost when a turn ends.
+    """
+    solver, last = _Solver(), meter.spent() + _MOST_WORK
     for step, formula in facts:
         solver.add(step, formula)
-    for _ in range(_MOST_ROUNDS):
-        budget.check()
+    while meter.spent() < last and budget.seconds_left:
+        meter.charge(meter.LOOP)
         if conflict := solver.propagate() or solver.infeasibility():
             if not solver.learn(conflict).literals:
                 return _trimmed(solver.steps)
@@ -192,7 +195,7 @@ class _Solver:
             arithmetic.broken_congruences(self.simplex, truths),
         ):
             if new := [step for step in dict.fromkeys(steps) if step not in self._used]:
-                for step in new:
+                for step in new if new[0].rule in ("definition", "wholeness") else new[:1]:
                     self.add(step, RULES[step.rule](*step.args))
                 return True
         if bound := arithmetic.split(self.simplex):

@@ -11,7 +11,7 @@ from verifier.kernel.certificates import terms as t
 from verifier.kernel.certificates.terms import App, Forall, Point, Sum
 
 Move: TypeAlias = Callable[[Branch], None]
-_MOST_SUMS = 8  # in one move
+MOST_SUMS = 8  # in one move
 
 
 def moves(branch: Branch, starts: Sequence[App]) -> Iterator[Move]:
@@ -20,46 +20,45 @@ def moves(branch: Branch, starts: Sequence[App]) -> Iterator[Move]:
     for total, source in branch.sums.items():
         if total not in branch.old_sums:
             groups.setdefault(source, []).append(total)
-    goals = groups.get(GOAL, [])[:_MOST_SUMS]
+    goals = groups.get(GOAL, [])[:MOST_SUMS]
     if goals:
-        yield partial(_add_up, goals)
+        yield partial(_add_and_compare, goals)
     for source, sums in groups.items():
-        pairs = [(a, b) for a in goals for b in sums if _are_comparable(a, b)]
+        pairs = [(a, b) for a in goals for b in sums if are_comparable(a, b)]
         if source == GOAL:
-            pairs = [(a, b) for a, b in combinations(goals, 2) if _are_comparable(a, b)]
+            pairs = [(a, b) for a, b in combinations(goals, 2) if are_comparable(a, b)]
         if pairs:
-            yield partial(_compare_all, pairs[:_MOST_SUMS])
+            yield partial(_compare_all, pairs[:MOST_SUMS])
     for total in goals:
         for start in starts:
             if len(start.args) == len(total.indices) and total.body.applications:
                 yield partial(_pack, total, start)
     for sums in sorted(groups.values(), key=lambda sums: all(s.body.nonnegative for s in sums)):
-        yield partial(_open, sums[:_MOST_SUMS])
+        yield partial(open_up, sums[:MOST_SUMS])
 
 
-def _in_order(total: Sum) -> tuple[int, ...]:
+def in_order(total: Sum) -> tuple[int, ...]:
     return tuple(range(len(total.indices)))
 
 
-def _compare(first: Sum, second: Sum, branch: Branch) -> None:
+def compare(first: Sum, second: Sum, branch: Branch, points: Sequence[Point] = ()) -> None:
     """Sums of the same terms may differ at the ends of their ranges."""
-    points: list[Point] = []
     if first.body == second.body and len(first.indices) == 1:
-        points = matching.fringe(first, second)
-    places = matching.places(second, first) or _in_order(second)
-    sums = (t.ONE, first, _in_order(first)), (-t.ONE, second, places)
+        points = [*points, *matching.fringe(first, second)]
+    places = matching.places(second, first) or in_order(second)
+    sums = (t.ONE, first, in_order(first)), (-t.ONE, second, places)
     branch.use(branch.sums[second], "termwise", sums, tuple(points), branch.witness(first.indices))
 
 
 def _compare_all(pairs: Sequence[tuple[Sum, Sum]], branch: Branch) -> None:
     branch.has_compared = True
     for first, second in pairs:
-        _compare(first, second, branch)
+        compare(first, second, branch)
 
 
-def _open(sums: Sequence[Sum], branch: Branch) -> None:
+def open_up(sums: Sequence[Sum], branch: Branch) -> None:
     for total in sums:
-        alone, points = ((t.ONE, total, _in_order(total)),), tuple(branch.points(total))
+        alone, points = ((t.ONE, total, in_order(total)),), tuple(branch.points(total))
         branch.use(branch.sums[total], "termwise", alone, points, branch.witness(total.indices))
 
 
@@ -68,37 +67,42 @@ def _pack(total: Sum, start: App, branch: Branch) -> None:
     branch.use(GOAL, "packing", total, start, first, last)
 
 
-def _families(branch: Branch) -> list[tuple[Forall, str]]:
+def families(branch: Branch) -> list[tuple[Forall, str]]:
     return [(rows, source) for rows, source in branch.universals.items() if rows in branch.facts]
 
 
-def _add_up(targets: Sequence[Sum], branch: Branch) -> None:
+def add_up(targets: Sequence[Sum], branch: Branch, rounds: int = 2) -> None:
     """Rows that hold the terms of these sums, and then those of the sums that this brings."""
-    before, families = set(branch.sums), _families(branch)
-    for _ in range(2):
+    premises = families(branch)
+    for _ in range(rounds):
         known = set(branch.sums)
-        for total in targets[:_MOST_SUMS]:
-            for rows, source in families:
+        for total in targets[:MOST_SUMS]:
+            for rows, source in premises:
                 branch.budget.check()
                 for step in matching.combinations(rows, total):
                     branch.derive(step, source)
         targets = [total for total in branch.sums if total not in known]
-    _compare_alike(before, branch)
 
 
-def _compare_alike(before: set[Sum], branch: Branch) -> None:
+def _add_and_compare(targets: Sequence[Sum], branch: Branch) -> None:
+    before = set(branch.sums)
+    add_up(targets, branch)
+    compare_alike(before, branch)
+
+
+def compare_alike(before: set[Sum], branch: Branch) -> None:
     """Each sum that was not there `before` with those that have the same terms."""
     alike = [
         (first, second)
         for position, second in enumerate(branch.sums)  # those of the first round come first
         for first in list(branch.sums)[:position]
-        if second not in before and first.body == second.body and _are_comparable(first, second)
+        if second not in before and first.body == second.body and are_comparable(first, second)
     ]
-    for first, second in alike[:_MOST_SUMS]:
-        _compare(first, second, branch)
+    for first, second in alike[:MOST_SUMS]:
+        compare(first, second, branch)
 
 
-def _are_comparable(first: Sum, second: Sum) -> bool:
+def are_comparable(first: Sum, second: Sum) -> bool:
     """Whether they have indices of the same kinds, and their ranges a name in common."""
     if first == second or [i.kind for i in first.indices] != [i.kind for i in second.indices]:
         return False

@@ -5,16 +5,18 @@ tried one at a time, and then two at a time.
 """
 
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from verifier.effort.budget import Budget
+from verifier.engines.all_sizes import plans
 from verifier.engines.all_sizes.branch import GOAL, Branch, Fact
 from verifier.engines.all_sizes.moves import moves
 from verifier.kernel.certificates import terms as t
 from verifier.kernel.certificates.steps import Step
 from verifier.kernel.certificates.terms import App, Forall, Formula, Symbol
-from verifier.kernel.certificates.theory import Statement
+from verifier.kernel.certificates.theory import RANK, Statement
 
 _FIRST_PASSES, _PASSES = 3, 2  # of the free rules, at the start and after each move
 _AT_ONCE = 2
@@ -28,15 +30,18 @@ def derivation(
     starts: Sequence[App],
     budget: Budget,
     aids: Sequence[Statement] = (),
+    failed_before: bool = False,
 ) -> tuple[Step, ...] | None:
     """The steps of a lemma, if the goal follows from what is known and we find how.
 
     Each further row makes the search much wider. So the statements with the `likely` titles are
-    tried first, and then those that have only the goal's decisions.
+    tried first, and then those that have only the goal's decisions. Induction and the `plans`
+    come last, but induction comes first if the moves have `failed_before` on this goal.
     `starts` are the decisions that may be the start times of intervals.
     With `aids`, which are true as well, only a short try is made, for a proof that needs them.
     """
-    everything = _premises(known)
+    ordered = _premises(known)
+    everything = [fact for fact in ordered if RANK not in fact.formula.text]
     simple = [fact for fact in everything if not _nests_quantifiers(fact.formula)]
     near = [fact for fact in simple if _decisions(fact.formula) <= _decisions(goal)]
     hinted = tuple(fact for fact in everything if fact.source in likely)
@@ -51,13 +56,58 @@ def derivation(
             _Stage(tuple(simple), 2),
             *([_Stage(tuple(everything), 1)] if everything != simple else []),
         ]
+    searches = [_by_moves(goal, stages, starts, budget)]
+    if not aids:
+        searches.insert(0 if failed_before else 1, _by_induction(goal, ordered, starts, budget))
+        searches.append(_by_plans(goal, simple, starts, budget))
+    return next((steps for closed in chain(*searches) if (steps := closed.steps())), None)
+
+
+def _root(goal: Formula, premises: Sequence[Fact], root: Branch) -> Branch:
+    for fact in (Fact(t.negated(goal), GOAL, Step("denial")), *premises):
+        root.add(fact)
+    return root
+
+
+def _by_moves(
+    goal: Formula, stages: Sequence["_Stage"], starts: Sequence[App], budget: Budget
+) -> Iterator[Branch]:
     for stage in dict.fromkeys(stages):
-        root = Branch(budget)
-        for fact in (Fact(t.negated(goal), GOAL, Step("denial")), *stage.premises):
-            root.add(fact)
+        root = _root(goal, stage.premises, Branch(budget))
         if closed := root if root.closes(_FIRST_PASSES) else _after_moves(root, starts, stage):
-            return closed.steps()
-    return None
+            yield closed
+
+
+def _by_induction(
+    goal: Formula, premises: Sequence[Fact], starts: Sequence[App], budget: Budget
+) -> Iterator[Branch]:
+    """All orders are tried without a move first."""
+    if not isinstance(goal, Forall):
+        return
+    roots = []
+    for measure in plans.measures(goal, [fact.formula for fact in premises]):
+        roots.append(root := Branch(budget))
+        root.by_induction(goal, measure)
+        if _root(goal, premises, root).closes(_FIRST_PASSES):
+            yield root
+    for root in roots:
+        if closed := _after_moves(root, starts, _Stage((), 1, _AIDED_ATTEMPTS)):
+            yield closed
+
+
+def _by_plans(
+    goal: Formula, premises: Sequence[Fact], starts: Sequence[App], budget: Budget
+) -> Iterator[Branch]:
+    root = _root(goal, premises, Branch(budget))
+    root.closes(1)
+    for plan in plans.plans(root, starts):
+        branch = root
+        for move in plan:
+            before, branch = len(branch.facts), branch.fork()
+            move(branch)
+            if len(branch.facts) > before and branch.closes(_PASSES):
+                yield branch
+                break
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from verifier.kernel.certificates.checker import Shown
 from verifier.kernel.certificates.least import CHOICE
 from verifier.kernel.certificates.meaning import unescaped
 from verifier.kernel.certificates.steps import Clause, Lemma, Step
+from verifier.kernel.certificates.theory import RANK
 from verifier.model.wording import listed
 
 
@@ -90,6 +91,9 @@ def _sentence(step: Step, sources: Mapping[t.Formula, str]) -> str:
                 f"{_called(start)}. "
                 "If no two overlap, they fit between the first start and the last end."
             )
+        case "induction", (_, measure, _) if RANK in measure.text:
+            which = "first" if measure.atom else "last"
+            return f"By induction along the acyclic graph: take the {which} node that fails."
         case "induction", (_, measure, _) if measure.applications:
             end = "least" if measure.atom else "greatest"
             return f"Take an index at which {_called(measure.applications[0])} is {end}."

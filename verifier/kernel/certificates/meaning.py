@@ -151,7 +151,7 @@ class Meaning:
     def truth(self, expr: n.Expr, env: Env) -> Formula:
         match expr:
             case n.Compare("in" | "not in" as op, left, right):
-                inside = self.contains(right, self._point(left, env), env)
+                inside = self.contains(right, self.point(left, env), env)
                 return inside if op == "in" else t.negated(inside)
             case n.Compare("subset" | "not subset" as op, left, right):
                 inside = t.all_of(
@@ -188,7 +188,7 @@ class Meaning:
         varies = self.model.varying & free_names(relation, frozenset(env))
         return [self.number(side, env) if varies else self.value(side, env) for side in sides]
 
-    def _point(self, expr: n.Expr, env: Env) -> Point:
+    def point(self, expr: n.Expr, env: Env) -> Point:
         parts = expr.items if isinstance(expr, n.Tuple) and len(expr.items) > 1 else (expr,)
         return tuple(self.value(part, env) for part in parts)
 
@@ -232,7 +232,7 @@ class Meaning:
                     [t.is_whole(value), t.at_least(value, low), t.at_least(high, value)]
                 )
             case n.SetLiteral(items):
-                return t.any_of(t.same(point, self._point(item, env)) for item in items)
+                return t.any_of(t.same(point, self.point(item, env)) for item in items)
             case n.Binary("cross", left, right):
                 cut = len(self.kinds(left, env))
                 sides = self._member(left, point[:cut], env), self._member(right, point[cut:], env)
@@ -246,7 +246,7 @@ class Meaning:
                 return self.bound(binders, point, env).guard
             case n.Fold("setof", binders, n.Expr() as body):
                 return self._for_some(
-                    binders, env, lambda c: t.same(point, self._point(body, c.env))
+                    binders, env, lambda c: t.same(point, self.point(body, c.env))
                 )
             case n.Fold("union", binders, n.Expr() as body):
                 return self._for_some(binders, env, lambda c: self._member(body, point, c.env))
@@ -264,7 +264,7 @@ class Meaning:
             case n.Range(first, n.Expr(), None):
                 return [self._whole(first, env).kind]
             case n.SetLiteral(items):
-                return _widest([[part.kind for part in self._point(i, env)] for i in items])
+                return _widest([[part.kind for part in self.point(i, env)] for i in items])
             case n.Binary("cross", left, right):
                 if (first_kinds := self.kinds(left, env)) and (more := self.kinds(right, env)):
                     return first_kinds + more
@@ -276,7 +276,7 @@ class Meaning:
                 (case,) = self.cases(binders, env, written_out=False)
                 if op == "union" and body:
                     return self.kinds(body, case.env)
-                return [part.kind for part in (self._point(body, case.env) if body else case.key)]
+                return [part.kind for part in (self.point(body, case.env) if body else case.key)]
         raise Unsupported(type(members).__name__)
 
     def _input_kinds(self, declaration: n.Declaration, key: Point) -> list[Kind]:

@@ -6,14 +6,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from verifier.kernel.certificates import terms as t
-from verifier.kernel.certificates.meaning import Case, Function, Meaning, compared, escaped
+from verifier.kernel.certificates.meaning import Case, Env, Function, Meaning, compared, escaped
 from verifier.kernel.certificates.terms import Formula, Kind, Poly, Symbol, Unsupported
 from verifier.model.domains import dimension, domain_of, literal
 from verifier.model.model import Model
-from verifier.model.nodes import OBJECTIVES, ORDERINGS, QUANTITIES, Binder, Declaration, Ref
+from verifier.model.nodes import (
+    OBJECTIVES,
+    ORDERINGS,
+    QUANTITIES,
+    Binder,
+    Call,
+    Declaration,
+    Expr,
+    Fold,
+    Ref,
+)
 
 _KINDS = {*QUANTITIES, *OBJECTIVES, "index", "check", "constraint", "claim", "possible"}
 _CONDITIONS = {*ORDERINGS, "in", "subset", "dimen", "integer", "binary", "symbolic"}
+RANK = "!rank"
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Theory:
         return Meaning(model, function, _remembered(tuple(each)))
 
     def symbol(self, name: str) -> Symbol:
-        """The input, or the decision of the first model, that has this name in a term."""
+        """The input, rank or decision of the first model that has this name in a term."""
         model = self.models[0]
         for declaration in (d for each in self.models for d in each.inputs):
             if escaped(declaration.name) == name:
@@ -67,6 +78,9 @@ class Theory:
         for declaration in model.decisions:
             if escaped(declaration.name) == name.removesuffix("~"):
                 return self.decision(model, declaration)
+        for rank in self.ranks:
+            if rank.name == name:
+                return rank
         raise Unsupported(name)
 
     def decision(self, model: Model, declaration: Declaration) -> Symbol:
@@ -120,7 +134,38 @@ class Theory:
             for declaration in model.of_kind("input", "check"):
                 with suppress(Unsupported):
                     found.append(statement(meaning, declaration))
+        for rank, (model, check, arcs) in self.ranks.items():
+            with suppress(Unsupported):
+                formula = _rises_along(rank, arcs, self.meaning(model), {})
+                found.append(Statement(check.name or "a check", formula))
         return found
+
+    @cached_property
+    def ranks(self) -> dict[Symbol, tuple[Model, Declaration, Expr]]:
+        """Where a check says that a graph is acyclic, its nodes have a topological order."""
+        found: dict[Symbol, tuple[Model, Declaration, Expr]] = {}
+        for model in self.models:
+            for check in model.of_kind("check"):
+                match check.body:
+                    case Call("acyclic", (arcs,)) if not check.binders:
+                        found[Symbol(f"{RANK}{len(found)}", Kind.WHOLE)] = model, check, arcs
+        return found
+
+
+def _rises_along(rank: Symbol, arcs: Expr, meaning: Meaning, env: Env) -> Formula:
+    def rises(arc: t.Point) -> Formula:
+        if len(arc) != 2:
+            raise Unsupported("an arc that is no pair")
+        return t.above(t.product(t.App(rank, arc[1:])), t.product(t.App(rank, arc[:1])))
+
+    match arcs:
+        case Fold("union", binders, Expr() as part):
+            return meaning.for_each(
+                binders, env, lambda c: _rises_along(rank, part, meaning, c.env)
+            )
+        case Fold("setof", binders, Expr() as arc):
+            return meaning.for_each(binders, env, lambda case: rises(meaning.point(arc, case.env)))
+    return meaning.for_each([Binder((), arcs)], env, lambda case: rises(case.key))
 
 
 def statement(meaning: Meaning, declaration: Declaration) -> Statement:

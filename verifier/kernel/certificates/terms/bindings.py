@@ -121,7 +121,7 @@ def _closed(
         names = tuple(
             named("$", index.kind, f"{height}.{position}") for position, index in enumerate(order)
         )
-        if not (guard.free | body.free).isdisjoint(names):
+        if not (guard.free | body.free).difference(indices).isdisjoint(names):
             raise Unsupported("an index would be captured")
         values = dict(zip(order, point_of(names), strict=True))
         candidates.append(make(names, put(guard, values), put(body, values)))
