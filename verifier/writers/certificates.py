@@ -30,13 +30,13 @@ def _read(language_name: str, text: str, name: str) -> Model:
     return model
 
 
-def proof_seal(lines: Sequence[str]) -> str:
-    """A digest of the sentences that were printed from a certificate."""
-    return sha256(json.dumps(list(lines)).encode()).hexdigest()[:16]
+def proof_seal(name: str, lines: Sequence[str]) -> str:
+    """A digest of the name of a check, and of the sentences printed from its certificate."""
+    return sha256(json.dumps([name, *lines]).encode()).hexdigest()[:16]
 
 
 def certificate_json(
-    certificate: Certificate, lines: Sequence[str], keys: Sequence[str], texts: Mapping[str, Any]
+    certificate: Certificate, keys: Sequence[str], texts: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`keys` are those of its models in `texts`.
 
@@ -51,4 +51,4 @@ def certificate_json(
             check(content, stored)
     except (Rejected, InputError):
         content = {"version": content["version"], "withheld": True}
-    return {**content, "models": list(keys), "seal": proof_seal(lines)}
+    return {**content, "models": list(keys)}

@@ -29,7 +29,7 @@ from verifier.readers.common.json_data import (
     data_to_json,
     value_to_json,
 )
-from verifier.writers.certificates import certificate_json
+from verifier.writers.certificates import certificate_json, proof_seal
 
 SCHEMA = 1
 Json = dict[str, Any]
@@ -194,7 +194,8 @@ def _certificate(check: Check, writer: Writer | None) -> Json | None:
         return None
     own = writer or Writer()
     keys = [own.model(model) for model in certificate.models]
-    found = certificate_json(certificate, check.proof.lines, keys, own.models)
+    found = certificate_json(certificate, keys, own.models)
+    found["seal"] = proof_seal(check.name, check.proof.lines)
     return found if writer else found | {"texts": own.models}
 
 

@@ -16,6 +16,7 @@ from verifier.engines.all_sizes.optimum import prove_same_optimum
 from verifier.kernel.ties import sizes_problem
 from verifier.model.findings import Check, Witness
 from verifier.readers.common.json_data import data_from_json
+from verifier.writers.certificates import proof_seal
 from verifier.writers.document import Writer, check_json, model_key, seal
 
 VANS = """
@@ -236,8 +237,9 @@ def test_a_certificate_is_confirmed(refuted, tmp_path):
     [
         ({"certificate": None}, {}, "has no certificate"),
         ({"certificate": "yes"}, {}, "malformed"),
-        ({"proof": ["It is obvious."]}, {}, "the sentences of the proof"),
-        ({"name": "other"}, {}, "about something else"),
+        ({"proof": ["It is obvious."]}, {}, "the sentences of its proof"),
+        ({"name": "other"}, {}, "the name of the check"),
+        ({"name": "single"}, {}, "about something else"),
         ({"name": "single too"}, {"claims": ["single too"]}, "does not have its claims"),
         ({"name": "single"}, {"claims": ["single"]}, "no lemma shows this in full: single"),
         ({}, {"version": 2}, "the version 2"),
@@ -249,6 +251,8 @@ def test_an_edited_proof_fails(refuted, failures, of_check, of_certificate, caus
     document = copy.deepcopy(refuted)
     check = proved_in(document)
     check["certificate"].update(of_certificate)
+    if of_check.get("name", "").startswith("single"):  # by someone who knows the seal
+        check["certificate"]["seal"] = proof_seal(of_check["name"], check["proof"])
     check.update(of_check)
     (message,) = failures(document)
     assert cause in message

@@ -1,7 +1,5 @@
 """Checking a stored certificate against the texts in the same file."""
 
-import re
-
 from verifier.engines.all_sizes.identity import are_the_same
 from verifier.kernel.certificates import checker
 from verifier.kernel.certificates.steps import Rejected
@@ -20,14 +18,14 @@ def confirmed(check: Json, texts: Json) -> str | None:
         certificate = check["certificate"]
         if certificate["version"] != checker.VERSION:
             raise Rejected(f"it has the version {certificate['version']}, which is not known here")
-        if certificate["seal"] != proof_seal(check["proof"]):
-            raise Rejected("the sentences of the proof are not those that were printed from it")
+        if certificate["seal"] != proof_seal(check["name"], check["proof"]):
+            raise Rejected("the name of the check or the sentences of its proof have been edited")
         if certificate.get("withheld") is True:
             return None
         models = [
             _model(key, texts | certificate.get("texts", {})) for key in certificate["models"]
         ]
-        shown = _subject(check["name"], certificate)
+        shown = _subject(check["name"], certificate, models[0])
         if "parts" in certificate:
             checker.check(certificate, models)
         elif "claims" in certificate or not certificate["same_statements"]:
@@ -48,14 +46,13 @@ def _model(key: str, texts: Json) -> Model:
     return stored_model(texts[key], key)
 
 
-def _subject(name: str, certificate: Json) -> str:
-    """A report puts a prefix and a colon before the name of a check."""
-    keys = certificate["models"]
+def _subject(name: str, certificate: Json, model: Model) -> str:
+    """What it proves. A check that bears the name of another question cannot rest on it."""
+    keys, own = certificate["models"], certificate.get("claims", [SAME_OPTIMUM])
+    shown = f"that the models {listed(keys)} have the same optimum"
     if "claims" in certificate:
-        titles = [f"{claim}{end}" for claim in certificate["claims"] for end in ("", " is implied")]
-        shown = f"{listed(certificate['claims'])} of the model {keys[0]}"
-    else:
-        titles, shown = [SAME_OPTIMUM], f"that the models {listed(keys)} have the same optimum"
-    if not any(re.search(rf"(^|: ){re.escape(title)}$", name) for title in titles):
+        shown = f"{listed(own)} of the model {keys[0]}"
+    questions = {SAME_OPTIMUM, *(each.name for each in (*model.claims, *model.constraints))}
+    if name.rpartition(": ")[2].removesuffix(" is implied") in questions.difference(own):
         raise Rejected(f"it is about something else: {shown}")
     return shown

@@ -31,7 +31,7 @@ def prove_claims(
     argument.show_values(theory, prover.meaning, budget)
     for claim in claims:
         argument.extend(prover.with_lemmas(claim, [c for c in lemmas if c != claim], budget))
-    return _proof(models, claims, argument)
+    return _proof(models, claims, lemmas, argument)
 
 
 def with_values(proof: Proof, model: Model, budget: Budget) -> Proof:
@@ -42,14 +42,19 @@ def with_values(proof: Proof, model: Model, budget: Budget) -> Proof:
     theory, argument = Theory([model]), Argument([lemma for lemma, _ in shown.lemmas])
     argument.show_values(theory, theory.meaning(model), budget)
     claims = [c for c in certificate.models[0].claims if c.name in certificate.content["claims"]]
-    return _proof([model], claims, argument)
+    return _proof([model], claims, [], argument)
 
 
-def _proof(models: Sequence[Model], claims: Sequence[Declaration], argument: Argument) -> Proof:
-    """A certificate names its claims, so the model that it is about has them and no namesakes."""
-    model, names = models[0], [claim.name for claim in claims]
-    if (namesakes := [claim for claim in model.claims if claim.name in names]) != list(claims):
-        model = model.without(*namesakes).adding(*claims)
+def _proof(
+    models: Sequence[Model],
+    claims: Sequence[Declaration],
+    others: Sequence[Declaration],
+    argument: Argument,
+) -> Proof:
+    """The `others` are in the certificate's model too, so that one text serves all its claims."""
+    names = [claim.name for claim in claims]
+    kept = [claim for claim in others if claim in claims or claim.name not in names]
+    model = models[0].without(*models[0].claims).adding(*dict.fromkeys([*kept, *claims]))
     content = {"claims": names, "parts": [part_json(argument.lemmas, {})]}
     return certified([model, *models[1:]], content)
 
