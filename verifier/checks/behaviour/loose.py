@@ -11,6 +11,7 @@ from verifier.effort.options import Options
 from verifier.engines.sampling.examples import own, samples
 from verifier.model.axes import filtered, frame_of
 from verifier.model.domains import domain_of, literal
+from verifier.model.families import families
 from verifier.model.findings import GENERAL, Evidence, Finding, Inconclusive
 from verifier.model.general import general_statements
 from verifier.model.model import Model
@@ -51,23 +52,26 @@ def _one_sided(model: Model, matrix: Matrix) -> Iterator[Finding]:
         1: set(rows.columns[np.where(rows.values > 0, at_most, at_least)].tolist()),
         -1: set(rows.columns[np.where(rows.values > 0, at_least, at_most)].tolist()),
     }
-    for decision in model.decisions:
-        columns = list(matrix.columns[decision.name].values())
+    for family, members in families(model.decisions).items():
+        decision, own = members[0], {member.name for member in members}
+        columns = [at for member in members for at in matrix.columns[member.name].values()]
         ways = [way for way in stopped if stopped[way].isdisjoint(columns)]
         if len(ways) != 1 or any(matrix.lower[at] == matrix.upper[at] for at in columns):
             continue
         (way,), is_switch = ways, domain_of(decision, model).binary
         ends = {(matrix.upper if way > 0 else matrix.lower)[at] for at in columns}
-        if decision.name in costed:  # one dominated option among others is a fact of the data
+        if is_costed := bool(
+            own & costed
+        ):  # one dominated option among others is a fact of the data
             pays = bool((way * costs[columns] < 0).all()) and len(columns) > 1
             if not pays or not (is_switch or ends == {0}):
                 continue
         elif not is_switch:
             continue
-        users = [c for c in model.constraints if decision.name in model.reach(c)]
+        users = [c for c in model.constraints if own & model.reach(c)]
         names = {user.name for user in users}
         if names == {b.name for b in matrix.blocks if b.name in names and _gates(b, columns)}:
-            yield _one_sided_finding(decision, int(min(ends)), users, decision.name in costed)
+            yield _one_sided_finding(decision, family, int(min(ends)), users, is_costed)
 
 
 def _gates(block: Block, columns: list[int]) -> bool:
@@ -77,10 +81,11 @@ def _gates(block: Block, columns: list[int]) -> bool:
 
 
 def _one_sided_finding(
-    decision: Declaration, value: int, users: list[Declaration], costed: bool
+    decision: Declaration, name: str, value: int, users: list[Declaration], costed: bool
 ) -> Finding:
-    name, names = decision.name, [user.name for user in users[:_NAMES_SHOWN]]
-    if more := len(users[_NAMES_SHOWN:]):
+    rules = list(families(users))
+    names = rules[:_NAMES_SHOWN]
+    if more := len(rules[_NAMES_SHOWN:]):
         names.append(f"{more} more")
     effect = "is best for the objective" if costed else "costs nothing"
     message = (
@@ -92,9 +97,11 @@ def _one_sided_finding(
         if costed
         else f"a cost or a limit on {name} may be missing"
     )
-    if len(users) > 1 and not costed:
+    if len(rules) > 1 and not costed:
         note += f", or one of these rows may need 1 - {name}"
-    return Finding("unlinked", "warning", message, name_span(decision), name, notes=(note,))
+    return Finding(
+        "unlinked", "warning", message, name_span(decision), decision.name, notes=(note,)
+    )
 
 
 def _free_starts(model: Model, data: Data, matrix: Matrix, budget: Budget) -> Iterator[Finding]:

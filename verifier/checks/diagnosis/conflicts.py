@@ -11,6 +11,7 @@ from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import replay
 from verifier.model.codes import Severity
+from verifier.model.families import families, key_of
 from verifier.model.findings import Finding, Inconclusive, RowName, Witness
 from verifier.model.general import general_statements
 from verifier.model.model import Model
@@ -173,6 +174,20 @@ def _grouped(rows: Sequence[RowName]) -> dict[str, list[Key]]:
     return groups
 
 
+def _in_families(witness: Witness) -> list[RowName]:
+    """The rows of a run are constraints of their own. Many of one family go by its name."""
+    named = {name for name, _ in witness.rows}
+    members: dict[str, RowName] = {
+        row.name: (family, key_of(row))
+        for family, rows in families(
+            d for d in witness.model.constraints if d.name in named
+        ).items()
+        if len(rows) > _NAMED and len({len(key_of(row)) for row in rows}) == 1
+        for row in rows
+    }
+    return [members.get(name, (name, key)) for name, key in witness.rows]
+
+
 def _pattern(name: str, keys: list[Key]) -> str:
     """`c[*][7]`: the subscripts that the rows share."""
     shared = (parts[0] if len(set(parts)) == 1 else "*" for parts in zip(*keys, strict=True))
@@ -180,7 +195,7 @@ def _pattern(name: str, keys: list[Key]) -> str:
 
 
 def conflict_text(witness: Witness) -> str:
-    groups, names = _grouped(witness.rows), list[str]()
+    groups, names = _grouped(_in_families(witness)), list[str]()
     for name, keys in list(groups.items())[:_CONSTRAINTS_SHOWN]:
         if len(keys) > _NAMED:
             names.append(f"{len(keys):,} rows {_pattern(name, keys)}")

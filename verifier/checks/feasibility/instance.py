@@ -19,13 +19,17 @@ from verifier.effort.budget import Budget
 from verifier.kernel.evaluate import Undefined
 from verifier.model.findings import Check, Evidence, Finding, Inconclusive, Solved, Verdict, Witness
 from verifier.model.model import Model
-from verifier.model.values import Data
+from verifier.model.values import Data, readable
 from verifier.model.wording import listed
 from verifier.solvers.instance.optimum import certified
 from verifier.solvers.instance.rounding import solve_as_given
+from verifier.solvers.instance.solving import agree
+from verifier.solvers.milp.backend import SOLVERS, solve_matrix
+from verifier.solvers.milp.ground import ground
 
 SOLVED = "the instance is solved"
 EXPLAINED = "the cause is found"
+HAS_OPTIMUM = "the instance has an optimum"
 _INFEASIBLE = "the instance is infeasible"
 
 
@@ -70,7 +74,7 @@ def compare_on(model: Model, reference: Model, data: Data, name: str, budget: Bu
 
 def explain(model: Model, data: Data, budget: Budget) -> Evidence:
     """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
-    one.
+    one. Of a hard instance it is enough to know that it has an optimum.
     """
     result = solve(model, data, budget.part(efforts.HALF))
     solved = result.solved or Solved("unknown")
@@ -79,6 +83,15 @@ def explain(model: Model, data: Data, budget: Budget) -> Evidence:
         return result + Evidence((ray_finding(witness, "error"),))
     if solved.status == "infeasible":
         return _with_cause(result, model, data, budget)
+    if solved.status == "feasible" and solved.exact and not solved.doubt:
+        if (bound := _bound(model, data, budget)) is not None:
+            detail = (
+                f"a solution of {readable(solved.objective or 0)} passed the exact replay, and the "
+                f"relaxation allows none past {bound:.7g}; the optimum was not proved in time"
+            )
+            return replace(
+                result, checks=(Check(HAS_OPTIMUM, "holds", {}, budget.elapsed, detail=detail),)
+            )
     if solved.status == "unknown":  # a solver that is too slow for all rows can confirm a few
         with suppress(Inconclusive):
             found = find_conflict(model, data, budget.part(efforts.HALF))
@@ -86,6 +99,14 @@ def explain(model: Model, data: Data, budget: Budget) -> Evidence:
             check = Check(SOLVED, "holds", {}, budget.elapsed, detail=_grounds(solved))
             return _with_change(Evidence(checks=(check,), solved=solved), found, budget)
     return result
+
+
+def _bound(model: Model, data: Data, budget: Budget) -> float | None:
+    """The optimum of the relaxation, if both solvers give the same."""
+    matrix = ground(model, data)
+    relaxed = replace(matrix, integer=[False] * len(matrix.integer), indicators=[])
+    first, second = (solve_matrix(relaxed, name, budget) for name in SOLVERS)
+    return first.objective if first.status == "optimal" and agree(first, second) else None
 
 
 def _with_cause(result: Evidence, model: Model, data: Data, budget: Budget) -> Evidence:

@@ -18,6 +18,7 @@ from verifier.engines.question import Turn
 from verifier.kernel.evaluate import Evaluator
 from verifier.kernel.replay import broken_rows
 from verifier.model.domains import domain_of
+from verifier.model.families import MemberSpan
 from verifier.model.findings import Check, Evidence, Finding, Inconclusive, InputError, left_out
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Add, Between, Compare, Declaration, Expr, Num, Sym
@@ -108,11 +109,14 @@ def _breaches(model: Model, data: Data, constraint: Declaration) -> Iterator[Exp
 def _unless_slack(finding: Finding, model: Model) -> Finding:
     """In a model without inputs the numbers are data, and a limit that is slack is no slip.
 
-    A row with a binary, or one that only weighs signs, is idle by its form.
+    A row with a binary, or one that only weighs signs, is idle by its form, unless code has made it
+    from numbers that other data would change.
     """
     if finding.code != "never-binds" or model.inputs or not finding.constraint:
         return finding
     row = model.statement(finding.constraint)
+    if isinstance(row.span, MemberSpan):
+        return replace(finding, severity="note")
     decisions = [d for d in model.decisions if d.name in model.reach(row)]
     if row.binders or any(domain_of(decision, model).binary for decision in decisions):
         return finding
