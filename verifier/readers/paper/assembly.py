@@ -64,7 +64,7 @@ class Assembly:
         if not self.exact:
             self.decisions = guessed_decisions(drafts, self.decisions, self.guesses)
             self._name_members()
-        self.decisions -= self.hinted.keys()
+        self.decisions -= self.hinted.keys() | (set() if self.exact else self.sets.names)
         self.decisions |= {d.name for d in self.hinted.values() if d.kind == "decision"}
         for name in self.decisions:
             drafts.definitions.pop(name, None)
@@ -468,11 +468,13 @@ class Assembly:
                 for b in symbol.binders
             )
         ]
-        usual = [
-            name
+        strays = {
+            use.statement.title
             for name in symbols
-            if not self.indices.has_stray_use(name, bool(self._declaring(name)))
-        ]
+            for use in self.indices.stray_uses(name, bool(self._declaring(name)))
+        }
+        rows = (s for s in self.drafts.statements if free_names(s) & symbols.keys())
+        usual = [row.title for row in (*rows, *symbols.values()) if row.title not in strays]
         told = [
             name
             for name in self.decisions & symbols.keys()

@@ -52,6 +52,7 @@ class Parser:
     def __init__(self, signs: list[Sign], vocabulary: Vocabulary) -> None:
         self.signs = [sign for sign in signs if sign.kind != "remark"]
         self.vocabulary = vocabulary
+        self.letters = {sign.text for sign in signs if len(sign.text) == 1}
         self.at = self.depth = self.steps = 0
         self.in_script = self.in_bars = self.after_relation = False
 
@@ -638,11 +639,16 @@ class Parser:
             if digits and digits.kind == "number" and not digits.gap:
                 text = sign.text + digits.text
                 is_name = text in self.vocabulary.names or self.peek(2) in ("_", "^")
+                is_listed = self.signs[start - 1].text == "," and self.peek(2) in (",", "}")
+                is_listed &= self.in_script and text not in self.vocabulary.numbered
+                if is_listed and len(sign.text) == 1:  # `x_{t,s1}` is `x_{t,s_1}`
+                    self.at += 2
+                    return self.placed(Symbol(sign.text, (n.Sym(digits.text),)), start)
                 if text in self.vocabulary.numbered or (is_name and not self.in_script):
                     whole = Sign("name", text, joined(sign.span, digits.span), sign.gap)
                     self.signs[self.at : self.at + 2] = [whole]
                     return self.symbol()
-            is_label = self.in_script and self.vocabulary.is_label(sign.text)
+            is_label = self.in_script and self.vocabulary.is_label(sign.text, self.letters)
             is_set = start > 0 and self.signs[start - 1].text == "in" and self.peek(1) != "in"
             if (
                 is_set

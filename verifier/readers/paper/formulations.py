@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise, zip_longest
+from itertools import groupby, pairwise
 
 from verifier.model.source import Span
 from verifier.model.walk import walk
@@ -70,7 +70,7 @@ class Document:
         )
         self._rows: dict[Line, list[Row] | NotRead] = {}
         self.blocks = self._blocks()
-        self.orphans: set[Line] = set()  # constraints for which no objective was found
+        self.orphans: set[Line] = set()  # rows and terms that found no objective
 
     def rows(self, line: Line) -> list[Row] | NotRead:
         if line.is_one_of_parts:
@@ -158,7 +158,10 @@ class Document:
             if outline.leaves_formulation(block.headings):
                 current = None
             rest = lines[: starts[0]]
-            if current and rest and self._speaks_of(current, rest, block):
+            if current and rest and len(current.lines) == 1 and _is_another_part(block):
+                current.lines[0].is_one_of_parts = True
+                self.orphans.update(rest)
+            elif current and rest and self._speaks_of(current, rest, block):
                 if _carries_on(current, block, outline.lists_constraints):
                     current.lines += rest
                     current.last = block.paragraph
@@ -191,7 +194,7 @@ class Document:
         ]
         if not found and not needs_objective and len(loose) >= _LEAST_WITHOUT_OBJECTIVE:
             found = [Formulation([line for _, line in loose], loose[0][0], loose[-1][0])]
-        self.orphans = {line for _, line in loose if not self.is_domain(line)}
+        self.orphans |= {line for _, line in loose if not self.is_domain(line)}
         for position, paragraph in enumerate(self.paragraphs):
             if paragraph.hints and found:
                 min(found, key=lambda f: _distance(f, position)).hints += paragraph.hints
@@ -311,7 +314,7 @@ def _stands_alone(pieces: list[str | Formula]) -> bool:
 def _with_bare_senses_joined(blocks: list[Block]) -> list[Block]:
     """`min` may stand in the prose or in a formula of its own, and so may a quantifier."""
     done: list[Block] = []
-    for block, following in zip_longest(blocks, blocks[1:]):
+    for block in blocks:
         first, before = block.lines[0], done[-1].lines[-1] if done else None
         said = _sense_in_words(block)
         if before and before.is_bare_sense and not first.sense:
@@ -324,7 +327,6 @@ def _with_bare_senses_joined(blocks: list[Block]) -> list[Block]:
                 continue
         elif said and not first.sense and not any(s.text in ("<=", ">=") for s in first.signs):
             first.signs.insert(0, Sign("word", said, first.signs[0].span))
-            first.is_one_of_parts = following is not None and _is_another_part(following)
         done.append(block)
     return done
 
@@ -333,7 +335,8 @@ def _is_another_part(block: Block) -> bool:
     """Whether a display after an objective is a sum on its own, like `Holding cost: sum ...`."""
     first = block.lines[0]
     stands_alone = not (block.is_inline or first.sense or first.has_relation)
-    return stands_alone and first.signs[0].text == "sum" and len(block.lead) < _LONGEST_INTERLUDE
+    is_near = len(block.lead) < _LONGEST_INTERLUDE and not _ASIDE.search(block.lead)
+    return stands_alone and first.signs[0].text == "sum" and is_near
 
 
 def _goes_on(before: Line, block: Block) -> bool:

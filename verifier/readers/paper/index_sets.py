@@ -261,22 +261,21 @@ class IndexSets:
     def origins(self, position: Position) -> Counter[n.Expr]:
         return Counter(filter(None, map(self.origin, self.uses.get(position, ()))))
 
-    def has_stray_use(self, name: str, is_declared: bool) -> bool:
-        """Whether a use has its subscripts swapped, or one of another kind than is declared."""
+    def stray_uses(self, name: str, is_declared: bool) -> Iterator[Use]:
+        """Those with their subscripts swapped, or with one of another kind than is declared."""
+
+        def is_plain(members: n.Expr | None) -> bool:
+            return isinstance(members, n.Ref | n.Range) and not self.is_dependent(members)
+
         positions = [position for position in self.uses if position.name == name]
-        usual = [next(iter(self.origins(p).most_common()), (n.ZERO, 0)) for p in positions]
-        for position, (main, count) in zip(positions, usual, strict=True):
-            for other in self.origins(position) if count > 1 else ():
-                plain = (
-                    isinstance(s, n.Ref | n.Range) and not self.is_dependent(s)
-                    for s in (main, other)
-                )
-                if all(plain) and self.are_distinct(other, main):
-                    if is_declared or any(
-                        main in self.origins(p) for p in positions if p != position
-                    ):
-                        return True
-        return False
+        for position in positions:
+            for main, count in self.origins(position).most_common(1):
+                is_swapped = any(main in self.origins(p) for p in positions if p != position)
+                if count > 1 and is_plain(main) and (is_declared or is_swapped):
+                    for use in self.uses[position]:
+                        other = self.origin(use)
+                        if other and is_plain(other) and self.are_distinct(other, main):
+                            yield use
 
     def are_distinct(self, one: n.Expr, other: n.Expr) -> bool:
         """Whether two sets hold different things: each has its own letters, and some symbol has

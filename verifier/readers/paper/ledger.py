@@ -88,7 +88,7 @@ class Ledger:
         if line.sense and not line.why_left_out and not line.explains:
             return "unread", "no rows were found that go with this objective"
         if line in self.document.orphans and not line.why_left_out:
-            return "unread", "no objective was found that goes with this row"
+            return "unread", "it was not found how this goes with an objective"
         declared = [d.name for d in model.quantities.values() if _lies_in(d.span, entry.span)]
         if not line.why_left_out and self.document.is_domain(line):
             declared = declared or sorted(self.document.indexed([line]) & model.varying)

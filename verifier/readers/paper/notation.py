@@ -30,7 +30,7 @@ _MODEL = re.compile(r"(?i)objective|constraint|model")
 _TABLE_HEAD = re.compile(r"(?i)\W*(notation|symbol|name)s?\b[^.]*\b(descri|meaning|defini)[^.]*")
 _INTEGER = re.compile(r"(?i)\binteger\b(?!\s+(linear|program|optim))")
 _NONNEGATIVE = re.compile(r"(?i)\bnon-?\s?negative\b")
-_PAIRS = re.compile(r"(?i)\b(set of|all|the) (\w+ )?(arcs|edges|pairs)\W*$")
+_PAIRS = re.compile(r"(?i)\bset of (\w+ )?(arcs|edges|pairs)\W*$")
 _SENTENCE_END = re.compile(r"[.;](?:\s|$)")
 
 

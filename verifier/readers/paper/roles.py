@@ -133,6 +133,14 @@ def with_one_arity(
     for name, found in counts.items():
         used = [arity for arity, count in found.most_common() if count]
         used.sort(key=lambda arity: arity not in declared[name])
+        for fact in (
+            f for f in drafts.facts if f.ref.name == name and not f.mention and f.ref.subs
+        ):
+            usual, count = found.most_common(1)[0]
+            if count > 2 and usual and found[len(fact.ref.subs)] == 1 and len(declared[name]) == 1:
+                message = f"{name} has {counted(usual, 'subscript')} in all other rows"
+                guesses.slip("arity", message, fact.ref.span)
+                used = [usual]
         if local := drafts.definitions.get(name):
             used.sort(key=lambda arity: arity != sum(len(b.names) for b in local.binders))
         arities[name] = used[0] if used else min(declared[name], default=0)

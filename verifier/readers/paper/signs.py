@@ -436,6 +436,11 @@ class _Lexer:
         """One word that is no keyword is a name. Words in brackets are a remark."""
         inside = stream.argument()
         span = joined(token.span, (stream.last or token).span)
+        if inside and inside[0].text in ("\\hspace", "\\quad", "\\qquad"):
+            rest = Stream(inside[1:])
+            if inside[0].text == "\\hspace":
+                rest.argument()
+            self.gap, inside = 2, rest.until()
         plain = (
             re.sub(r"\\[ ,;:]|~|\\q?quad|[{}]", " ", text_of(inside)).replace("\\_", "_").strip()
         )
@@ -455,7 +460,9 @@ class _Lexer:
                 name = plain.replace("-", "_")
                 self.emit(Sign("name", name, span, upright=token.text != "\\mathit"))
                 return
-        if _RESTRICTS.match(plain):
+        if self.is_long_name(plain, stream):
+            self.emit(Sign("name", "_".join(plain.split()), span, upright=True))
+        elif _RESTRICTS.match(plain):
             is_fenced = plain[0] == "(" and plain[-1] == ")"
             shown = [at for at, part in enumerate(inside) if part.text in "()"]
             self.words(Stream(inside[shown[0] + 1 : shown[-1]] if is_fenced else inside), span)
@@ -465,6 +472,16 @@ class _Lexer:
             self.all_of(inside)
         else:
             self.words(Stream(inside), span)
+
+    def is_long_name(self, text: str, stream: Stream) -> bool:
+        """Whether a few words are a term, as in `opening stock + x`."""
+        said = text.lower().split()
+        if len(said) not in (2, 3) or not all(map(str.isalpha, said)) or SENSE.match(text):
+            return False
+        after = next((token.text for token in reversed(stream.stack) if token.text != SPACE), "")
+        before = self.signs[-1].text if self.signs else ""
+        is_term = after in ("_", "+", "*", "\\cdot") or before in ("+", "-", "*", "<=", ">=")
+        return is_term and KEYWORDS.isdisjoint(said)
 
     def words(self, stream: Stream, span: Span) -> None:
         word, self.gap = "", max(self.gap, 1)

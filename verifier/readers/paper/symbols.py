@@ -143,7 +143,9 @@ class Symbols:
         for name, bases in carriers.items():
             if not name or name in alone or name in explained or not name[0].islower():
                 continue
-            stem = name.rstrip("'").split("_")[0]
+            stem, _, number = name.rstrip("'").partition("_")
+            if number.isdecimal():
+                continue  # one member, since nothing binds it
             if stem in USUAL_INDICES or stem in letters or (len(bases) > 2 and len(stem) == 1):
                 letters.add(name)
         return letters

@@ -491,6 +491,10 @@ class _Clauses:
                 message = "each edge is taken to be listed once, as a pair"
                 translator.guesses.guess(message, edge.span, [], codes=_ON_MEANING)
                 self.take(replace(clause, left=n.Tuple(ends, span=edge.span)))
+            case n.Compare("in", n.Tuple(items), _) if any(isinstance(i, n.Compare) for i in items):
+                indices = tuple(i.left if isinstance(i, n.Compare) else i for i in items)
+                self.take(replace(clause, left=n.Tuple(indices)))  # `(t > 1, s) in T x S`
+                self.conditions += [item for item in items if isinstance(item, n.Compare)]
             case n.Compare("in", n.Tuple(items), over):
                 self.flush()
                 inner = [

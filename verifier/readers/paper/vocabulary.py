@@ -78,10 +78,12 @@ class Vocabulary:
             return list(run)
         return [run]
 
-    def is_label(self, run: str) -> bool:
-        """Whether a run in a subscript is a word."""
+    def is_label(self, run: str, letters: set[str]) -> bool:
+        """Whether a run in a subscript is a word. `letters` stand alone in the same formula."""
         if run in LABELS:
             return True
+        if len(letters.intersection(run)) == len(run):
+            return False
         spelt = len(run) > 3 and sum(letter in "aeou" for letter in run) > 0
         return len(run) > 2 and (spelt or len(set(run) - self.in_scripts - USUAL_INDICES) > 0)
 

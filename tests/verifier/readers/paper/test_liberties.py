@@ -229,6 +229,10 @@ def test_the_length_of_a_period_is_no_product_with_the_index(paper):
         ),
         (r"x_{ii} \le 5\% (a_i - 2,000)^+ \ \forall i \in V", "0.05 * max(0, a[i] - 2000)"),
         (r"\Sigma_{j \epsilon V} x_{ij} = 1 \ \forall i \epsilon V", "[i in V] is sum[j in V]"),
+        (r"\text{old stock} + x_{ii} \le 1 \ \forall i \in V", "is old_stock + x[i][i] <= 1"),
+        (r"x_{ii} \le 1 \ \forall i \in V \text{\hspace{2em}loops}", "is x[i][i] <= 1"),
+        (r"x_{uv} \le w_{uvat} \ \forall u, v, a, t \in V", "<= w[u][v][a][t]"),
+        (r"x_{ij} = 0 \ \forall (i > 2, j) \in V \times V", "V cross V | i > 2] is"),
         (r"x_{ii} / r_i \le 1 \ \forall i \in V", "input r[i in V] is > 0"),
     ],
 )
@@ -294,6 +298,12 @@ def test_rows_in_running_text_have_their_quantifier_in_words(paper):
     text = "## Constraints\n\n$x_{ij} \\le u_i$ for $i \\in V$ and $j = 1$\n\n## Goal\n\n"
     path = paper(text=text + "Maximize: $\\sum_{i \\in V} x_{i1}$\n", name="plan.md")
     assert "[i in V][j in {1}] is x[i][j] <= u[i]" in symplex(path)
+
+
+def test_a_domain_row_that_loses_a_subscript_is_the_one_to_blame(paper):
+    rows = r"x_{ij} + x_{ji} \le 1 \ \forall i, j \in V", r"x_i \in \{0,1\} \ \forall i \in V"
+    found = lint(paper(OBJECTIVE, *rows), Options(max_size=2, jobs=1)).findings
+    assert [(f.code, f.span.line) for f in found if f.severity != "note"] == [("arity", 4)]
 
 
 def test_a_formulation_may_be_one_set(paper):
