@@ -394,6 +394,8 @@ class Assembly:
             or condition.op in (">=", ">", "integer", "binary")
         ]
         has_sign = any(c.op in (">=", ">", "in", "binary") for c in conditions)
+        if not self.exact and any(n.Condition("<", n.ZERO) in fact.conditions for fact in facts):
+            conditions, has_sign = [c for c in conditions if c.op == "integer"], True  # of any sign
         conditions = [c for c in dict.fromkeys(conditions) if literal(c.operand) != -INFINITY]
         if self.exact:
             default = next((f.default for f in facts if f.default), None)

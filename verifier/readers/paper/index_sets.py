@@ -270,12 +270,11 @@ class IndexSets:
         positions = [position for position in self.uses if position.name == name]
         for position in positions:
             for main, count in self.origins(position).most_common(1):
-                is_swapped = any(main in self.origins(p) for p in positions if p != position)
-                if count > 1 and is_plain(main) and (is_declared or is_swapped):
-                    for use in self.uses[position]:
-                        other = self.origin(use)
-                        if other and is_plain(other) and self.are_distinct(other, main):
-                            yield use
+                for use in self.uses[position] if count > 1 and is_plain(main) else ():
+                    other = self.origin(use)
+                    is_swapped = any(other in self.origins(p) for p in positions if p != position)
+                    if other and is_plain(other) and (is_declared or is_swapped):
+                        yield from [use] if self.are_distinct(other, main) else ()
 
     def are_distinct(self, one: n.Expr, other: n.Expr) -> bool:
         """Whether two sets hold different things: each has its own letters, and some symbol has

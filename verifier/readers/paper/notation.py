@@ -162,6 +162,8 @@ class Glossary:
             mentions = _mentions(clauses, role, is_entry, f"{before} {after}")
             memberships = _memberships(signs, self)
             for mention in mentions:
+                if not is_entry and _is_one_case(before, after):
+                    mention.facts = [f for f in mention.facts if getattr(f, "op", "") == "in"]
                 _tell_from_words(mention)
             found.mentions += _sets_in_passing(clauses, is_entry)
             for head in () if is_entry else heads:
@@ -277,6 +279,12 @@ def _role(before: str, after: str, announced: Role, is_entry: bool) -> Role:
     if re.search(r"(?i)\b(parameters?|constants?|given)\W*(\w+\W*){0,2}$", before):
         return "data"
     return "data" if is_said and re.search(r"(?i)\b(parameter|constant)", opening) else ""
+
+
+def _is_one_case(before: str, after: str) -> bool:
+    """Whether a formula in a sentence is supposed, as in `if s > 0`, and not said of all data."""
+    is_supposed = re.search(r"(?i)\b(if|when|whenever|unless|either|or|for which)\W*$", before)
+    return bool(is_supposed or re.match(r"(?i)\W*(then|means|indicates|if|when)\b", after))
 
 
 def _role_in_running_list(pieces: list[str | Formula], at: int) -> Role:

@@ -84,6 +84,11 @@ def test_a_report_needs_no_case_file(tmp_path):
         ("open_optimization", "::salespersons", "salespersons_fixed", "two_cities", (None, 6)),
         ("open_optimization", "::windows", "windows_fixed", "one_customer", (None, 4)),
         ("python_mip_docs", "", "fixed", "three_rectangles", (1, 7)),
+        ("shift_scheduler", "", "fixed", "two_slots", (0, 2)),
+        ("miplearn_docs", "", "fixed", "one_edge", (7, 3)),
+        ("gurobi_examples", "::cables", "cables_fixed", "one_turbine", (24, 7)),
+        ("gurobi_examples", "::mines", "mines_fixed", "two_mines", (40, 16)),
+        ("vrpy_docs", "", "fixed", "one_way", (-1, 0)),
     ],
 )
 def test_each_published_slip_changes_the_result(case, published, fixed, instance, optima):

@@ -263,6 +263,16 @@ def test_a_further_row_is_read_as(paper, row, read):
             "input h[i in V] is binary",
         ),
         (
+            r"A town buys if $g_i > 0$.",
+            r"x_{ii} \le g_i \ \forall i \in V",
+            "input g[i in V] is >= 0",
+        ),
+        (
+            r"A well has $g_i > 0$, and a town has $g_i < 0$.",
+            r"x_{ii} \le g_i \ \forall i \in V",
+            "input g[i in V]\n",
+        ),
+        (
             r"Variables: $x_{ij}$ is the choice, and $w_i$ is the wait.",
             r"x_{ii} \le w_i \ \forall i \in V",
             "decision w[i in V]",
