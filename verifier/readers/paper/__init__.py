@@ -3,11 +3,14 @@
 | step | modules |
 | --- | --- |
 | document and macros | `tokens`, `macros`, `markup`, `document`, `formulations` |
-| formulas | `signs`, `vocabulary`, `formulas`, `rows`, `syntax` |
-| inference | `notation`, `symbols`, `roles`, `sets`, `index_sets`, `graphs`, `conventions` |
+| formulas | `signs`, `vocabulary`, `formulas`, `dots`, `rows`, `syntax` |
+| symbols | `notation`, `symbols`, `homonyms`, `roles` |
+| sets | `sets`, `index_sets`, `graphs`, `edges`, `conventions` |
 | tree | `translation`, `statements`, `assembly`, `guesses`, `reader` |
-| back to text | `printer`, `writing`, `export` |
+| what the user checks and corrects | `ledger`, `sheet`, `comments` |
+| back to text | `printer`, `writing` |
 
+The grammar of rows works on `Sign`s, and knows nothing of the source that they came from.
 The reader infers what print leaves open, and says so. It mends nothing, since a slip that it
 smoothed over would be an erratum lost.
 """

@@ -698,7 +698,9 @@ class Parser:
                 below, above = (below + items, above) if script == "_" else (below, above + items)
             self.expect("}")
         arguments = None
-        if self.peek() in ("(", "[") and not self.signs[self.at].gap:
+        is_index = self.in_script and base in self.vocabulary.indices and not (below or above)
+        is_shift = is_index and not {self.peek(1), self.peek(2)}.isdisjoint("+-")  # `x_{j(t-1)}`
+        if self.peek() in ("(", "[") and not self.signs[self.at].gap and not is_shift:
             arguments = self.attempt(self.arguments)
         args = arguments.items if isinstance(arguments, n.Tuple) else symbol.args
         return self.placed(Symbol(base, below, above, args), start)

@@ -24,7 +24,7 @@ _ASIDE = re.compile(
 )
 _SENSE_AT_END = re.compile(r"(?i)\b(min|max)(imi[sz]e|imi[sz]ar)?\W*$")
 _FOR_ALL = re.compile(r"(?i)\bfor (all|each|every|any)\b[^.]*$")
-_LEAST_WITHOUT_OBJECTIVE = 3  # rows that are a formulation by themselves
+_LEAST_WITHOUT_OBJECTIVE = 2  # rows that are a formulation by themselves
 _FARTHEST_STRAY = 150  # paragraphs before an objective
 _LONGEST_INTERLUDE = 600  # characters of prose that need not speak of constraints
 
@@ -185,20 +185,25 @@ class Document:
         said = (hint.text.split() for paragraph in self.paragraphs for hint in paragraph.hints)
         if with_rows or ["as", "printed"] not in said:  # else the model has only bounds
             found = with_rows
+        found = found or ([] if needs_objective else self._without_objective())
         taken = {line for f in found for line in (*f.lines, *f.left_out)}
-        loose = [
-            (block.paragraph, line)
-            for block in strays
-            for line in block.lines
-            if line not in taken and line.is_indexed_row
-        ]
-        if not found and not needs_objective and len(loose) >= _LEAST_WITHOUT_OBJECTIVE:
-            found = [Formulation([line for _, line in loose], loose[0][0], loose[-1][0])]
-        self.orphans |= {line for _, line in loose if not self.is_domain(line)}
+        loose = (line for block in strays for line in block.lines if line not in taken)
+        self.orphans |= {line for line in loose if line.is_indexed_row and not self.is_domain(line)}
         for position, paragraph in enumerate(self.paragraphs):
             if paragraph.hints and found:
                 min(found, key=lambda f: _distance(f, position)).hints += paragraph.hints
         return found
+
+    def _without_objective(self) -> list[Formulation]:
+        """All displayed relations, in a text that speaks of constraints and has indexed rows."""
+        blocks = [block for block in self.blocks if not block.is_inline]
+        lines = [x for block in blocks for x in block.lines if x.has_relation and not x.explains]
+        speaks_of_rows = any(re.search(r"(?i)constraint", p.words) for p in self.paragraphs)
+        if not speaks_of_rows or sum(x.is_indexed_row for x in lines) < _LEAST_WITHOUT_OBJECTIVE:
+            return []
+        self.orphans.update(x for block in blocks for x in block.lines if x.signs[0].text == "sum")
+        rows = [line for line in lines if not line.sense]
+        return [Formulation(rows, blocks[0].paragraph, blocks[-1].paragraph)] if rows else []
 
     def _follow_references(self, formulation: Formulation) -> None:
         """A line such as `(2)-(5)` stands for those equations."""
@@ -213,11 +218,13 @@ class Document:
         displays = {line.formula.display for line in formulation.lines}
         is_whole = any(line.follows_subject_to for line in formulation.lines)
         is_whole &= len(formulation.lines) > (2 if len(displays) == 1 else 4)
-        symbols = self.indexed(formulation.lines)
+        symbols_of = self.indexed if self.indexed(formulation.lines) else self.bases
         earlier = [b for b in strays if 0 <= formulation.first - b.paragraph < _FARTHEST_STRAY]
         lines = [line for block in earlier for line in block.lines if line.has_relation]
         lines = [line for line in lines if not line.explains]
-        if not symbols & self.indexed(lines) or set(lines) & set(formulation.lines):
+        if not symbols_of(formulation.lines) & symbols_of(lines) or set(lines) & set(
+            formulation.lines
+        ):
             return
         if is_whole or (
             len(displays) == 1 and len(formulation.lines) > 2 and self._bounds(formulation)
@@ -251,7 +258,8 @@ class Document:
         return bool(ours & theirs) or not theirs or bool(_CONSTRAINTS.search(block.lead[-200:]))
 
     def bases(self, lines: list[Line]) -> set[str]:
-        return {symbol.base for symbol in self._symbols(lines)}
+        words = {sign.text for line in lines for sign in line.signs if sign.upright}
+        return words | {symbol.base for symbol in self._symbols(lines)}
 
     def _symbols(self, lines: list[Line]) -> list[Symbol]:
         rows = (row for line in lines if isinstance(rows := self.rows(line), list) for row in rows)
@@ -344,7 +352,8 @@ def _goes_on(before: Line, block: Block) -> bool:
     first = block.lines[0]
     if first.is_quantifier:
         return before.has_relation and len(block.lead) < 200
-    if block.headings or block.is_inline or first.signs[0].text not in ("+", "-", "=", "<=", ">="):
+    is_cut = first.signs[0].text in ("+", "-", "=", "<=", ">=") or before.signs[-1].text == "+"
+    if block.headings or block.is_inline or not is_cut:
         return False
     may_explain = before.sense and len(block.lead) < _LONGEST_INTERLUDE
     return bool(may_explain or not block.lead.strip()) and continues(before, first)

@@ -8,7 +8,7 @@ from verifier.analysis.findings import static_findings
 from verifier.model.findings import Finding
 from verifier.model.ledger import Display, Status
 from verifier.model.model import Model
-from verifier.model.nodes import QUANTITIES, Fault, Node, Ref
+from verifier.model.nodes import QUANTITIES, Binder, Fault, Node, Ref
 from verifier.model.premises import Premise
 from verifier.model.source import Span
 from verifier.model.walk import walk
@@ -136,10 +136,12 @@ def _unreadable(model: Model, codes: tuple[str, ...]) -> list[Finding]:
 def misfits(model: Model) -> Iterator[Premise]:
     """Where a row and the inferred notation do not fit together at all, the notation is in doubt.
 
-    That a symbol has another number of subscripts than elsewhere is plain in print, and no misfit.
+    That a symbol has another number of subscripts than elsewhere is plain in print, and no misfit,
+    unless its row has no index at all, and so may be about vectors.
     """
     text = "the kinds of the symbols and of the members of sets are inferred"
-    refs = {node.span for d in model.declarations for node in walk(d) if _miscounted(node, model)}
+    indexed = (d for d in model.declarations if any(_has_index(node) for node in walk(d)))
+    refs = {node.span for d in indexed for node in walk(d) if _miscounted(node, model)}
     for finding in static_findings(model):
         if finding.severity == "error" and finding.span not in refs:
             title = finding.constraint or "objective"
@@ -152,6 +154,10 @@ def misfits(model: Model) -> Iterator[Premise]:
                 )
             elif finding.code == "arity":
                 yield Premise(text, (title,), ("arity",), topic="notation")
+
+
+def _has_index(node: Node) -> bool:
+    return isinstance(node, Binder) or (isinstance(node, Ref) and bool(node.subs))
 
 
 def _miscounted(node: Node, model: Model) -> bool:

@@ -182,6 +182,8 @@ def _explains_a_symbol(signs: list[Sign]) -> bool:
         told[0].kind == "remark" or (told[0].text == "\\{" and plain[0].text[0].isupper())
     ):
         return True
+    if told and told[0].upright and told[0].text.lower() == "the":
+        return True
     return len(told) > 1 and all(sign.kind == "word" for sign in told[:2])
 
 

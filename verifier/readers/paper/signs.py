@@ -51,6 +51,7 @@ _GREEK = (
 _LETTERS = {
     **{f"\\{form}": form for name in _GREEK.split() for form in (name, name.title())},
     **{f"\\var{name}": f"var{name}" for name in ("epsilon", "theta", "phi", "rho", "sigma", "pi")},
+    **{f"\\{name}arrow": name for name in ("up", "down")},
     **{f"\\{letter}": f"set {letter}" for letter in "RZNB"},
     **{f"\\{letter * 2}": f"set {letter}" for letter in "RZN"},
     **{"\\Re": "set R", "ℝ": "set R", "ℤ": "set Z", "ℕ": "set N"},

@@ -233,6 +233,7 @@ def test_the_length_of_a_period_is_no_product_with_the_index(paper):
         (r"x_{ii} \le 1 \ \forall i \in V \text{\hspace{2em}loops}", "is x[i][i] <= 1"),
         (r"x_{uv} \le w_{uvat} \ \forall u, v, a, t \in V", "<= w[u][v][a][t]"),
         (r"x_{ij} = 0 \ \forall (i > 2, j) \in V \times V", "V cross V | i > 2] is"),
+        (r"x_{i(j-1)} \le 1 \ \forall i, j \in V", "is x[i][j - 1] <= 1"),
         (r"x_{ii} / r_i \le 1 \ \forall i \in V", "input r[i in V] is > 0"),
     ],
 )
