@@ -1,5 +1,7 @@
 """An audit of a run speaks of families, and does not wait for the optimum of a hard instance."""
 
+from types import SimpleNamespace
+
 import pyomo.environ as pyo
 
 from tests.support.helpers import mathprog
@@ -44,7 +46,8 @@ def test_a_conflict_names_a_family_once():
 
 def test_a_solution_and_a_bound_show_that_there_is_an_optimum(monkeypatch):
     unproved = Solved("feasible", 0, {"x": {(): 0}}, exact=True)
-    monkeypatch.setattr("verifier.solvers.instance.rounding.solve_instance", lambda *_: unproved)
+    given = SimpleNamespace(solved=unproved, decides=False)
+    monkeypatch.setattr(instance, "solve_as_given", lambda *_: given)
     verdicts = [
         instance.explain(
             mathprog(f"var x integer >= 0{top}; maximize z: x;"), {}, Budget(600)
