@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, astuple, dataclass, field, fields
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from verifier.model.findings import Finding, InputError, refusal
 from verifier.model.source import Source, Span
@@ -37,7 +38,8 @@ class Mark:
     @property
     def key(self) -> tuple[str, ...]:
         texts = ("".join(text.split()) for text in (self.line, self.marked))
-        return (self.file, self.code, self.severity, *texts)
+        parts = (self.file, self.code, self.severity, *texts)
+        return tuple(normalize("NFC", part) for part in parts)  # macOS may take accents apart
 
 
 def mark_of(finding: Finding, folder: Path) -> Mark:

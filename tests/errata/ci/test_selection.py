@@ -99,3 +99,10 @@ def test_only_a_baseline_is_replaced_by_one():
     for model, count in (("a.mod", 1), ("a.mod", 1), ("b.mod", 0)):
         assert run(f"lint {model} --write-baseline known.json")[0] == 0
         assert len(json.loads(Path("known.json").read_text())["findings"]) == count
+
+
+def test_a_file_is_known_however_its_accents_are_stored():
+    write({"caf\u00e9.mod": SPARE})
+    run("lint . --write-baseline known.json")
+    Path("caf\u00e9.mod").rename("cafe\u0301.mod")
+    assert found("lint . --baseline known.json") == (0, [])
