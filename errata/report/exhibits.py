@@ -24,7 +24,7 @@ _FINDINGS_SHOWN = 6
 _OPENERS = {
     "a", "an", "as", "data", "each", "for", "here", "if", "in", "it", "its", "keep", "neither",
     "no", "on", "once", "the", "this", "unexpected", "with", "only", "we", "what", "indices",
-    "names", "model",
+    "names", "model", "where",
 }  # fmt: skip
 # By whether it is the model of the trial that rejects the other's solution
 _REJECTED = {

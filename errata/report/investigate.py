@@ -172,7 +172,8 @@ def _survey(case: Case, options: Options, watcher: Watcher | None) -> Report:
         result = audit()
         report.audited.append((layers, result))
         collector.add([layers], "meaning", (f for f in result.findings if f.severity != "note"))
-        if assumed := [sentence(f.message) for f in result.findings if f.code == "assumed"]:
+        guesses = (f for f in result.findings if f.code in ("assumed", "notation"))
+        if assumed := [sentence(f.message) for f in guesses]:
             title = f"What was assumed in {layers.subject.name}"
             report.remarks.append((Remark(title, [], " ".join(assumed)), []))
     report.errata = collector.ranked()

@@ -14,7 +14,7 @@ from errata.report.view import View
 from verifier import Finding
 from verifier.model.findings import show_scope
 from verifier.model.wording import counted, listed
-from verifier.printing.phrases import Phrase, joined, phrase
+from verifier.printing.phrases import Phrase, equation_label, joined, phrase
 
 _MOST_TELLING = ("optimum-differs", "claim-refuted", "infeasible", "unbounded")
 _GUESS = "this rests on a guess"
@@ -42,6 +42,8 @@ class Letter:
     def __init__(self, view: View) -> None:
         self.view, self.case, self.errata = view, view.case, view.report.errata
         own = [e for e in self.errata if not (e.apart and self.case.is_corrected)]
+        self.unread = [e for e in own if _is_unread(e)]
+        own = [e for e in own if e not in self.unread]
         self.assumptions = [e for e in own if e.is_assumption]
         self.questions = [e for e in own if e.consequence == "warning"]
         self.defects = [e for e in own if not e.is_assumption and e.consequence != "warning"]
@@ -52,7 +54,11 @@ class Letter:
 
     @property
     def caveat(self) -> str:
-        return self.case.caveat if self.case.is_corrected else _SHORT_CAVEAT
+        if self.case.is_corrected:
+            return self.case.caveat
+        if not (names := [equation_label(name) for e in self.unread for name in e.names]):
+            return _SHORT_CAVEAT
+        return f"{_SHORT_CAVEAT} It could not read {listed(names)}, so we say nothing of that."
 
     def opening(self) -> Phrase:
         counts = {"point": len(self.defects), "question": len(self.questions)}
@@ -153,6 +159,12 @@ class Letter:
         meaning = self.case.meanings.get(name, "It should hold of every solution.")
         said = self.view.notation.typeset(f"The claim {name} is ours. {meaning}")
         return replace(shown, sentences=[*shown.sentences, said])
+
+
+def _is_unread(erratum: Erratum) -> bool:
+    """What our reader does not understand is no fault of the authors."""
+    codes = {finding.code for finding in erratum.findings}
+    return erratum.consequence == "warning" and codes <= {"syntax", "unsupported"}
 
 
 def _weight(finding: Finding) -> int:

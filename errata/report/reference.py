@@ -73,7 +73,9 @@ class Reference:
                     body = typeset.formula(declaration).body
                     meaning = self.notation.typeset(_meaning(self.case, declaration, transcribed))
                     rows.setdefault(typeset.latex(body), [Phrase((body,)), role, meaning])
-        return Table(["Symbol", "Role", "Meaning"], list(rows.values()))
+        width = 3 if any(row[-1] for row in rows.values()) else 2
+        head: list[str | Phrase] = ["Symbol", "Role", "Meaning"]
+        return Table(head[:width], [row[:width] for row in rows.values()])
 
     def meanings(self) -> dict[str, tuple[Phrase, Phrase]]:
         """Each symbol of the data or the variables that the case explains, with its indices."""

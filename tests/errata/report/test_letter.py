@@ -156,6 +156,15 @@ def test_one_command_leads_from_a_paper_to_its_letter(tmp_path):
     assert re.search(r"\\forall \S+\{i\}\S+ \\in \S+\{I\}", proposed)
 
 
+def test_a_row_that_we_cannot_read_is_not_put_to_the_authors(tmp_path):
+    row = r"& x \succeq \int \text{whatever we like} \\"
+    (tmp_path / "paper.tex").write_text(PAPER.replace("& x_{ij} \\in", row + "\n& x_{ij} \\in"))
+    assert errata("report", tmp_path / "paper.tex", "--out", tmp_path / "out", "--jobs", 1)[0] == 0
+    letter = (tmp_path / "out" / "letter.md").read_text()
+    assert "It could not read (3)" in letter
+    assert re.findall("(?m)^### .*", letter) == [r"### 1\. On (2)"]
+
+
 def test_the_letter_does_not_replace_the_paper(tmp_path):
     (tmp_path / "letter.tex").write_text(PAPER)
     assert errata("report", tmp_path / "letter.tex", "--out", tmp_path)[0] == 2
