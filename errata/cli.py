@@ -133,7 +133,7 @@ def report(
     run: Run,
     shown: Output,
 ) -> None:
-    """Run a case, and write report.json, .md, .html and .tex."""
+    """Run a case, and write the report and a letter to the authors."""
     with _commands(shown, sizes, run, scripts=Scripts(notation=notation)) as commands:
         raise typer.Exit(commands.report(case, out, instances, given, sizes.max_size))
 
