@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from verifier.model import nodes as n
 from verifier.model.source import Span
-from verifier.model.walk import walk
+from verifier.model.walk import free_names, walk
 from verifier.readers.paper.notation import Notation
 from verifier.readers.paper.roles import references
 from verifier.readers.paper.statements import Drafter
@@ -58,6 +58,10 @@ def homonyms_in(drafter: Drafter, notation: Notation, hinted: list[n.Declaration
     introduced = {symbols.read(symbol).name for symbol in in_text if not symbol.scripts}
     refs = [ref for row in drafts.statements for ref in references(row)]
     big = {name for row in drafts.statements for name in _big_ms(row) if name.startswith("M")}
+    binders = (
+        node for row in drafts.statements for node in walk(row) if isinstance(node, n.Binder)
+    )
+    big &= {name for binder in binders for name in free_names(binder)}
     found = Homonyms()
     for (name, arity), used in list(forms.items()):
         if used["set"] and used["number"] and name in said and not drafter.exact:

@@ -317,6 +317,12 @@ def test_a_domain_row_that_loses_a_subscript_is_the_one_to_blame(paper):
     assert [(f.code, f.span.line) for f in found if f.severity != "note"] == [("arity", 4)]
 
 
+@pytest.mark.parametrize(("over", "found"), [("M", [("warning", "duplicate-name")]), ("V", [])])
+def test_a_big_m_clashes_only_with_a_set_of_the_rows(paper, over, found):
+    row = rf"y_k \le M (1 - x_{{ii}}) \ \forall i \in V, k \in {over}"
+    assert slips(paper(OBJECTIVE, row, DOMAIN, text=r"A machine is $k \in M$.")) == found
+
+
 def test_a_formulation_may_be_one_set(paper):
     path = paper(r"\min \{ \sum_{i \in V} c_i x_i : \sum_{i \in V} x_i \ge 1, \ x_i \ge 0 \}")
     assert "is sum[i in V] x[i] >= 1" in symplex(path)
