@@ -125,7 +125,7 @@ def outcomes(names, count, seed=0):
             check(content, [model])
         except Rejected as error:
             reason = re.sub(r"^lemma \d+, (step \d+ \(\w+\): )?", "", str(error))
-            reasons[re.sub(r"^-?\d+ |^'.*' |:.*|(?<=no rule).*|(?<=know).*", "", reason)] += 1
+            reasons[re.sub(r"^.* (?=is no)|:.*|(?<=no rule).*|(?<=know).*", "", reason)] += 1
         else:
             reasons["accepted"] += 1
     return reasons
