@@ -189,7 +189,7 @@ class Commands:
 
         if settings.robot_factor:
             raise refusal("option", "a report takes robot times from its instances, or from --set")
-        case = read_case(path or bundled_case())
+        case = read_case(path or bundled_case(), self.options.notation)
         if instances:
             case = case.with_instances(instances, settings.settings or ())
         self._reserve(*report_files(out))

@@ -8,13 +8,13 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
-from verifier import InputError, Model, Options, load
+from verifier import InputError, Model, Options
 from verifier.model.findings import refusal
 from verifier.model.source import Source, at_line
 from verifier.model.wording import did_you_mean
 from verifier.readers.common.json_data import place_of
 from verifier.readers.common.text import read_source
-from verifier.readers.files import read_models, with_layer
+from verifier.readers.files import only_model, read_models, with_layer
 
 FORMAT = 1
 T = TypeVar("T")
@@ -134,6 +134,7 @@ class Case:
     source: Source = field(default=Source("", ""), metadata={"internal": True})
     # A case that is only a model file has no corrections.
     is_corrected: bool = field(default=True, metadata={"internal": True})
+    sheet: Source | None = field(default=None, metadata={"internal": True})  # of `--notation`
     loaded: dict[tuple[str, str], Model] = field(
         default_factory=dict, compare=False, repr=False, metadata={"internal": True}
     )
@@ -150,7 +151,10 @@ class Case:
         """A model with Symplex text laid over it. Most are asked for many times."""
         if (path, layer) not in self.loaded:
             source = Source(str(self.folder / "(layer in the case)"), layer)
-            model = with_layer(self.load(path), source) if layer else load(self.folder / path)
+            if layer:
+                model = with_layer(self.load(path), source, self.sheet)
+            else:
+                model = only_model(read_models(self.folder / path, self.sheet), self.folder / path)
             self.loaded[path, layer] = model
         return self.loaded[path, layer]
 
@@ -176,9 +180,9 @@ def bundled_case() -> Path:
     return bundled_models() / "dimeny_koltai_2024" / "case.toml"
 
 
-def case_of_models(path: Path) -> Case:
+def case_of_models(path: Path, sheet: Source | None) -> Case:
     """Each model of a file, as it stands."""
-    models = read_models(path)
+    models = read_models(path, sheet)
     subjects = []
     for model in models:
         name = model.name.removeprefix(str(model.path.parent) + os.sep)
@@ -192,12 +196,14 @@ def case_of_models(path: Path) -> Case:
         ),
         source=Source(str(models[0].path), ""),
         is_corrected=False,
+        sheet=sheet,
     )
 
 
-def read_case(path: Path) -> Case:
+def read_case(path: Path, notation: str | os.PathLike[str] | None = None) -> Case:
+    sheet = read_source(os.fspath(notation)) if notation else None
     if not path.is_dir() and path.suffix.lower() not in (".toml", ".txt", ""):
-        return case_of_models(path)
+        return case_of_models(path, sheet)
     source = read_source(path / "case.toml" if path.is_dir() else path)
     try:
         table = tomllib.loads(source.text.replace("\u00a0", " "))
@@ -213,7 +219,7 @@ def read_case(path: Path) -> Case:
             f"this version reads format {FORMAT}, not {version!r}",
             place_of(source, "format"),
         )
-    case = replace(_converted(table, Case, "the case", source), source=source)
+    case = replace(_converted(table, Case, "the case", source), source=source, sheet=sheet)
     names = [subject.name for subject in case.model]
     if len(set(names)) < len(names) or not names:
         raise case.error(

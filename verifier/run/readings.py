@@ -13,6 +13,7 @@ from verifier.run.loading import ModelLike
 from verifier.run.plans import Work
 from verifier.run.result import Result
 from verifier.run.scheduler import Watcher, run_jobs
+from verifier.run.silencing import Silencer
 
 if TYPE_CHECKING:
     from verifier.readers.recorded.session import Script
@@ -49,7 +50,7 @@ def by_reading(
     checked = _handed_back(evidence, sides, options)
     if isinstance(checked, Finding):
         return None, [checked]
-    return judge(checked, work.models), doubts
+    return Silencer([work], options, ()).settled([(work, judge(checked, work.models))]), doubts
 
 
 def _asks_the_same(work: Work) -> bool:

@@ -41,8 +41,11 @@ def answer(
     if not (ran := [script for script in scripts if script]):
         return carry_out(plan(*models), options, watcher)
     result, doubts = by_reading(plan, models, scripts, options, watcher)
-    if result and (result.errors or not any(c.asked and c.is_open for c in result.checks)):
-        return result
+    if result:
+        found = (*result.findings, *(each.finding for each in result.silenced))
+        is_open = any(check.asked and check.is_open for check in result.checks)
+        if not is_open or any(finding.severity == "error" for finding in found):
+            return result
     instances = [s.model if s else model for s, model in zip(scripts, models, strict=True)]
     if len(ran) < len(models):
         work = plan(*instances)

@@ -106,3 +106,20 @@ def test_a_file_is_known_however_its_accents_are_stored():
     run("lint . --write-baseline known.json")
     Path("caf\u00e9.mod").rename("cafe\u0301.mod")
     assert found("lint . --baseline known.json") == (0, [])
+
+
+def test_the_selection_holds_for_a_script_that_is_run_and_read():
+    pytest.importorskip("pulp")
+    script = """import pulp
+def build(cap):
+    m = pulp.LpProblem("a", pulp.LpMaximize)
+    y = m.add_variable("y", 0)
+    m += y
+    m += y <= cap
+    # claim low: y <= 1
+    return m
+build(3).solve()
+"""
+    write({"a.py": script})
+    assert found("verify a.py --run --select claim-refuted") == (1, [("claim-refuted", "a.py", 7)])
+    assert found("verify a.py --run --select type") == (3, [])

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from errata.report import write
+from errata.report.case import read_case
 from tests.support.helpers import ROOT, errata, errata_json, needs
 from tests.support.tex import compiled
 
@@ -111,3 +112,14 @@ def test_a_bad_case_is_refused_with_its_place(tmp_path, case, old, new, cause):
 def test_a_report_that_was_stored_with_schema_1_still_rechecks():
     status, document = errata_json("recheck", ROOT / "tests" / "stored" / "report_schema_1.json")
     assert (status, [check["verdict"] for check in document["checks"]]) == (0, ["holds"] * 2)
+
+
+def test_a_report_reads_its_paper_with_the_sheet_of_its_notation(tmp_path):
+    paper, sheet = tmp_path / "paper.tex", tmp_path / "paper.notation"
+    paper.write_text(
+        "\\begin{align}\n\\max\\ & \\sum_{k \\in K} g_k y_k \\\\\n"
+        "& y_k \\le 1 && \\forall k \\in K \\\\\n& y_k \\ge 0 && \\forall k \\in K\n\\end{align}\n"
+    )
+    assert errata("notation", paper, "--output", sheet)[0] == 0
+    readings = [read_case(paper, given).load("paper.tex") for given in (None, sheet)]
+    assert len(readings[1].premises) < len(readings[0].premises)

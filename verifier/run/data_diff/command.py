@@ -23,6 +23,7 @@ from verifier.run.judge import judge
 from verifier.run.loading import ModelLike, load_one
 from verifier.run.result import Result
 from verifier.run.scheduler import Watcher
+from verifier.run.silencing import Silencer
 
 DataLike: TypeAlias = Mapping[str, Any] | str | PathLike[str] | Given
 _FEASIBLE = "the new data is feasible"
@@ -48,7 +49,8 @@ def diff_data(
     work = plans.found(*versions.warnings) + plans.ambiguities(versions.new[0])
     watcher.planned(work.models)
     evidence = work.known + _compared(Trials(versions, options, watcher))
-    return judge(replace(evidence, culprits=evidence.culprits or ()), work.models)
+    result = judge(replace(evidence, culprits=evidence.culprits or ()), work.models)
+    return Silencer([work], options, ()).settled([(work, result)])
 
 
 def _path(given: Given) -> Path:
