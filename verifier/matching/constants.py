@@ -18,8 +18,8 @@ def with_constants(
     # A copy of a constant may have been written for it, so that must not vary either.
     sides = ((model, ours), (reference, theirs))
     roots = {provenance_of(owner)[name].root for owner, names in sides for name in names}
-    literals = {k: x for k, x in provenance_of(model).items() if x.kind == "literal" and x.path}
-    copies = {name for name in shared & literals.keys() if literals[name].root in roots}
+    origins = (pair for owner, _ in sides for pair in provenance_of(owner).items())
+    copies = shared & {k for k, x in origins if x.kind == "literal" and x.path and x.root in roots}
     ours, theirs = ours | copies, theirs | copies
     for owner, names in ((model, set(ours)), (reference, set(theirs))):
         for name in {x for y in names for x in owner.reach(owner.quantities[y], n.QUANTITIES)}:

@@ -56,6 +56,10 @@ DOUBLING = "{0} = 1\nwhile {0} < n:\n    {0} *= {1}"
             {"code": "a = [1, 1]\nb = [1, 1]", "pay": "a[i]", "top": "b[0]"},
             {"code": "a = [1, 1]", "pay": "a[i]", "top": "a[0]"},
         ),
+        (
+            {"code": "a = (1, 1)\nb = [1, 1]", "pay": "a[i]", "top": "b[n - 1]"},
+            {"code": "c = [1, 1]\na = [1, 1]", "pay": "c[i]", "top": "a[n - 1]"},
+        ),
         ({"over": "range(len(d))"}, {}),
         (
             {"code": DOUBLING.format("a", 2), "top": "a"},
