@@ -18,6 +18,7 @@ import copy
 import dataclasses
 import math
 import sys
+import sysconfig
 from datetime import date
 from enum import Enum
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ from .stacks import is_installed, plain
 
 MOST_VALUES = 200_000
 _DEPTH = 8
+_STANDARD = sysconfig.get_path("stdlib")
 
 
 class TooLarge(Exception):
@@ -115,8 +117,7 @@ def _is_object(value: Any) -> bool:
     if dataclasses.is_dataclass(kind) or kind.__name__ in ("SimpleNamespace", "Namespace"):
         return True
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
-    is_standard = kind.__module__.partition(".")[0] in getattr(sys, "stdlib_module_names", ())
-    return bool(file and not is_installed(file) and not is_standard)
+    return bool(file and not is_installed(file) and not file.startswith(_STANDARD))
 
 
 def _attributes(thing: Any) -> dict[str, Any]:

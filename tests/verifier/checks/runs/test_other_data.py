@@ -97,6 +97,25 @@ def test_a_claim_is_tried_on_other_data(script):
     assert finding.witness.data["most"][()] > 10
 
 
+def test_other_data_that_is_unbounded_is_a_note(script):
+    text = SHOP.replace("0, most)", "0)")
+    row = "pulp.lpSum(weight[k] * x[k] for k in price if weight[k] < most) <= room"
+    result = audit(script("plan.py", row, text=text), None, OPTIONS)
+    (finding,) = (finding for finding in result.findings if finding.code == "unbounded")
+    assert (finding.severity, finding.confirmed) == ("note", True)
+    assert max(finding.witness.data["weight"].values()) >= finding.witness.data["most"][()]
+
+
+def test_a_number_that_only_one_script_gets_may_not_fit_other_data(script):
+    """The least weight is right for the whole table, and too small for a part of it."""
+    text = SHOP.replace("room, most)", "room, most, least)").replace("10)", "10, 1)")
+    own = script("new.py", "pulp.lpSum(x.values()) <= 5 * least", text=text)
+    other = script("old.py", "pulp.lpSum(x.values()) <= 5 * min(weight.values())")
+    result = compare(own, other, OPTIONS)
+    assert (result.status, asked(result).verdict) == (3, "unknown")
+    assert [f.severity for f in result.findings if f.code == "optimum-differs"] == ["warning"]
+
+
 def test_without_a_builder_the_two_instances_are_solved(script):
     text = "import pulp\nm = pulp.LpProblem()\nx = pulp.LpVariable('x', 0)\nm += -x\nm += ROW\n"
     new, old = script("new.py", "x <= eval('4')", text=text), script("old.py", "x <= 5", text=text)
