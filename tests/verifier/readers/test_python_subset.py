@@ -41,6 +41,7 @@ REFUSED = [
         "k = 1\n@functools.cache\ndef f(): return k\nfor i in x:\n    ADD(x[i] <= f())\n    k = 2",
     ),
     ("docplex", "import copy\ne = x[0] + 1\nf = copy.copy(e)\nf += x[1]\nADD(e <= 3)"),
+    ("gurobipy", "e = 2 * EMPTY\nf = e\nf += x[1]\nADD(e + x[2] <= 3)"),
     ("gurobipy", "any(ADD(x[i] <= 1) for i in x)"),
     ("gurobipy", "def g():\n    for i in x: yield ADD(x[i] <= 1)\nfor _ in g(): break"),
     ("gurobipy", "e = x[0] + 1\nm._e = e\ne += x[1]\nADD(m._e <= 3)"),

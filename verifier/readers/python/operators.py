@@ -64,6 +64,8 @@ def binary(r: Reading, op: type[ast.operator], left: Value, right: Value) -> Val
     ):
         return constant(whole_part)
     found = _on_numbers(r, op, term(r, left), term(r, right))
+    if any(isinstance(side, Term) and side.identity.mutable for side in (left, right)):
+        found.identity.mutable = True  # also where it is only a constant
     return replace(found, rounded=rounding.computed(op, left, right))
 
 
