@@ -71,13 +71,14 @@ class _Comparison:
         on_own = self.on_own(efforts.ON_INSTANCE) if is_first or own.has_same_rows else None
         if not (on_own and on_own.errors):
             if failure := search.first_failure(self.wanted, budget.part(efforts.OTHER_DATA)):
-                return self.refuted(failure, search, is_own=False)
+                return self.refuted(failure, search)
             require_samples(search)
             budget.report(self.passed(search, on_own or _NOT_SOLVED))
             on_own = on_own or self.on_own(efforts.BRIEF)
         if on_own.errors:
-            budget.report(confirmed(on_own))
-            return self.refuted(Failure(search.arguments.whole, own.models), search, is_own=True)
+            budget.report(on_own := confirmed(on_own))
+            self.is_refuted = True
+            return self.shrunk(Failure(search.arguments.whole, own.models), search) or on_own
         return self.passed(search, on_own)
 
     def passed(self, search: Search, on_own: Evidence) -> Evidence:
@@ -102,20 +103,30 @@ class _Comparison:
         self.budget.check()
         return _NOT_SOLVED
 
-    def refuted(self, failure: Failure, search: Search, is_own: bool) -> Evidence:
-        """Two solvers and the exact replay must confirm what the search has only estimated."""
-        budget, self.is_refuted = self.budget, True
-        for each in (search.shrunk(failure, budget.part(efforts.SHRINKING)), failure):
-            with suppress(Inconclusive):
-                pair = Pair(*each.models)
-                if (found := pair.solved(budget.part(efforts.CONFIRMING))).errors:
-                    (finding,) = found.errors
-                    notes = tuple(filter(None, (*finding.notes, pair.changed_rows())))
-                    found = replace(found, findings=(replace(finding, notes=notes),))
-                    found = on_variant(found, each, search, budget)
-                    return found if is_own else _doubted(found, search.arguments.unshared)
+    def refuted(self, failure: Failure, search: Search) -> Evidence:
+        """The failure is reported before it is shrunk, so that the time limit cannot lose it."""
+        unshared = search.arguments.unshared
+        if first := self.witnessed(failure, search):
+            self.budget.report(_doubted(first, unshared))
+        if found := self.shrunk(failure, search) or first:
+            return _doubted(found, unshared)
         detail = "the optima seem to differ on some data, but no exact witness confirms that"
-        return Evidence(checks=(Check(SAME_OPTIMUM, "unknown", {}, budget.elapsed, detail=detail),))
+        unknown = Check(SAME_OPTIMUM, "unknown", {}, self.budget.elapsed, detail=detail)
+        return Evidence(checks=(unknown,))
+
+    def shrunk(self, failure: Failure, search: Search) -> Evidence | None:
+        return self.witnessed(search.shrunk(failure, self.budget.part(efforts.SHRINKING)), search)
+
+    def witnessed(self, failure: Failure, search: Search) -> Evidence | None:
+        """Two solvers and the exact replay must confirm what the search has only estimated."""
+        pair = Pair(*failure.models)
+        with suppress(Inconclusive):
+            if (found := pair.solved(self.budget.part(efforts.CONFIRMING))).errors:
+                (finding,) = found.errors
+                notes = tuple(filter(None, (*finding.notes, pair.changed_rows())))
+                found = replace(found, findings=(replace(finding, notes=notes),))
+                return on_variant(found, failure, search, self.budget)
+        return None
 
 
 def _differ(answers: Sequence[Answer]) -> bool:

@@ -107,7 +107,13 @@ class _Probe:
         return Trial(promise=None)
 
     def told(self, failure: Failure, search: Search, budget: Budget) -> Evidence | None:
-        failure = search.shrunk(failure, budget.part(efforts.SHRINKING))
+        """The failure is reported before it is shrunk, so that the time limit cannot lose it."""
+        if first := self._witnessed(failure, search, budget):
+            budget.report(first)
+        smaller = search.shrunk(failure, budget.part(efforts.SHRINKING))
+        return self._witnessed(smaller, search, budget) or first
+
+    def _witnessed(self, failure: Failure, search: Search, budget: Budget) -> Evidence | None:
         with suppress(Inconclusive):
             found = self.check(failure.models[0], budget.part(efforts.CONFIRMING))
             if found.checks[0].verdict == "refuted":
