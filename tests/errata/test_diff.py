@@ -122,3 +122,34 @@ def test_the_option_that_updates_the_file(tmp_path):
     command = [sys.executable, "-m", "pytest", "-p", "errata.plugin", "--disable-plugin-autoload"]
     subprocess.run([*command, "--errata-update"], cwd=tmp_path, check=True, capture_output=True)
     assert "Maximize" in (tmp_path / "m.lp").read_text()
+
+
+LOTS = """import mip
+def build(need):
+    m = mip.Model(solver_name="CBC")
+    weeks = range(len(need))
+    make = [m.add_var(f"make[{t}]") for t in weeks]
+    on = [m.add_var(f"on[{t}]", var_type=mip.BINARY) for t in weeks]
+    for t in weeks:
+        m += make[t] <= BIG * on[t], f"link[{t}]"
+        m += mip.xsum(make[: t + 1]) >= sum(need[: t + 1]), f"cover[{t}]"
+    m.objective = mip.xsum(on)
+    return m
+build([10, 20, 30, 40]).optimize()
+"""
+
+
+@pytest.mark.parametrize(
+    ("big", "effects"),
+    [
+        ("sum(need[:4])", {"link": "tighter"}),  # which only the reading can show
+        ("eval('100')", {"link": "tighter"}),  # which no reading can
+        ("0 + sum(need)", {}),
+    ],
+)
+def test_a_change_with_no_effect_today_is_tried_on_other_data(tmp_path, big, effects):
+    (old := tmp_path / "old.py").write_text(LOTS.replace("BIG", "sum(need)"))
+    (new := tmp_path / "new.py").write_text(LOTS.replace("BIG", f"({big})"))
+    status, document = errata_json("diff", old, new, "--run")
+    assert {change["name"]: change["effect"] for change in document["changes"]} == effects
+    assert status == len(effects)

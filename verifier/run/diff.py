@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from verifier.analysis.findings import require_well_formed
 from verifier.effort.options import Options
@@ -13,7 +14,7 @@ from verifier.matching.renaming import new_names
 from verifier.matching.statements import Pair, changed_statements, place_of_change
 from verifier.model.changes import FamilyChange
 from verifier.model.families import family_of
-from verifier.model.findings import Check, Evidence, Finding
+from verifier.model.findings import Check, Evidence, Finding, left_out
 from verifier.model.model import Model
 from verifier.model.nodes import OBJECTIVES, Declaration
 from verifier.model.rewrite import renamed
@@ -22,11 +23,16 @@ from verifier.model.wording import listed
 from verifier.readers.instances import Given, has_own_data, yielding_to
 from verifier.run import plans, registry
 from verifier.run.job import Job
-from verifier.run.loading import ModelLike, load_one
+from verifier.run.loading import ModelLike, load_one, load_script
 from verifier.run.plans import Work
+from verifier.run.readings import by_reading
 from verifier.run.result import Result
 from verifier.run.revisions import Revision, checked_out, split_revision
+from verifier.run.runs import widened
 from verifier.run.scheduler import Watcher, carry_out
+
+if TYPE_CHECKING:
+    from verifier.readers.recorded.session import Script
 
 _SAME = "the two versions are the same"
 _LARGE_BYTES = 2**20  # of an LP or MPS file; a larger one takes many seconds to become a tree
@@ -46,23 +52,63 @@ def diff_versions(
             for each in (old, new)
         ]
         old, new = (r.path if r else each for r, each in zip(revisions, (old, new), strict=True))
-        if not (work := _of_large_files(old, new, options)):
-            models = (
-                _loaded(each, r, options) for each, r in zip((old, new), revisions, strict=True)
-            )
-            work = _plan(next(models), next(models), given, names, options)
-        result = carry_out(work, options, watcher)
+        if work := _of_large_files(old, new, options):
+            result = carry_out(work, options, watcher)
+        else:
+            before, its_script = _loaded(old, revisions[0], options)
+            after, script = _loaded(new, revisions[1], options)
+            work = _plan(before, after, given, names, options)
+            result = carry_out(widened(work) if its_script and script else work, options, watcher)
+            if its_script and script and result.status == 0:
+                result = _beyond_the_runs(result, its_script, script, options, watcher)
     for revision in filter(None, revisions):
         result = _as_named(result, revision)
     return result
 
 
-def _loaded(model: ModelLike, revision: Revision | None, options: Options) -> Model:
+def _loaded(
+    model: ModelLike, revision: Revision | None, options: Options
+) -> tuple[Model, "Script | None"]:
     with revision.imports() if revision else nullcontext():
-        loaded = load_one(model, options)
+        script = load_script(model, options)
+        loaded = script.model if script else load_one(model, options)
     if revision:
         revision.require_own_code(loaded)
-    return loaded
+    return loaded, script
+
+
+def _beyond_the_runs(
+    today: Result, old: "Script", new: "Script", options: Options, watcher: Watcher
+) -> Result:
+    """What has no effect on the scripts' own data may have one on other data.
+
+    The readings cover all data, if the runs bear them out. Otherwise the builders' data is varied.
+    """
+
+    def plan(after: Model, before: Model) -> Work:
+        return _plan(before, after, Given(), {}, options)
+
+    read, doubts = by_reading(plan, (new.model, old.model), (new, old), options, watcher)
+    if read and read.status in (0, 1):
+        return replace(read, checks=(*today.checks, *read.checks))
+    if obstacle := old.obstacle or new.obstacle:
+        work = Work(left_out("other data", obstacle))
+    else:
+        work = plans.check(registry.OPTIMUM_OF_SCRIPTS, options, new.model, new, old)
+    varied = carry_out(work + plans.found(*doubts), options, watcher)
+    changes = today.changes
+    for witness in (error.witness for error in varied.errors):
+        if witness and witness.other:
+            small = plan(witness.model, witness.other)
+            shown = {change.name: change for change in carry_out(small, options).changes}
+            changes = tuple(({change.name: change for change in changes} | shown).values())
+    return replace(
+        today,
+        findings=(*today.findings, *varied.findings),
+        checks=(*today.checks, *varied.checks),
+        silenced=(*today.silenced, *varied.silenced),
+        changes=changes,
+    )
 
 
 def _as_named(result: Result, revision: Revision) -> Result:

@@ -52,9 +52,9 @@ def answer(
     elif obstacle := next(filter(None, (script.obstacle for script in ran)), None):
         work = plan(*instances) + Work(left_out("other data", obstacle))
     elif len(ran) == 1:
-        work = _widened(_on_other_data(plan(*instances), ran[0], options))
+        work = widened(_on_other_data(plan(*instances), ran[0], options))
     elif only_optima:  # two large instances take longer to match than to compare
-        work = _widened(plans.as_read(*(script.model for script in ran)))
+        work = widened(plans.as_read(*(script.model for script in ran)))
         work += plans.check(registry.OPTIMUM_OF_SCRIPTS, options, ran[0].model, *ran)
     else:
         work = plan(*instances)
@@ -75,15 +75,15 @@ def _on_other_data(work: Work, script: "Script", options: Options) -> Work:
     return replace(work, jobs=tuple(jobs))
 
 
-def _widened(work: Work) -> Work:
+def widened(work: Work) -> Work:
     """The note on which instance was taken must not deny that other data is checked."""
 
-    def widened(note: Finding) -> Finding:
+    def reworded(note: Finding) -> Finding:
         if note.code != "assumed" or not note.message.endswith(_NO_OTHER_DATA):
             return note
         message = note.message.removesuffix(_NO_OTHER_DATA) + ", unless a check names other data"
         return replace(note, message=message)
 
     return replace(
-        work, known=replace(work.known, findings=tuple(map(widened, work.known.findings)))
+        work, known=replace(work.known, findings=tuple(map(reworded, work.known.findings)))
     )
