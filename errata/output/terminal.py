@@ -30,7 +30,10 @@ def _paint(text: str, colour: str) -> str:
 def _document(result: Result) -> dict[str, Any]:
     writer = Writer()
     silenced = [{**writer.finding(each.finding), "by": each.by} for each in result.silenced]
-    return writer.document(result) | ({"silenced": silenced} if silenced else {})
+    document = writer.document(result)
+    if result.is_diff:
+        document.setdefault("changes", [])
+    return document | ({"silenced": silenced} if silenced else {})
 
 
 class Terminal(Watcher):

@@ -63,7 +63,7 @@ def diff_versions(
                 result = _beyond_the_runs(result, its_script, script, options, watcher)
     for revision in filter(None, revisions):
         result = _as_named(result, revision)
-    return result
+    return replace(result, is_diff=True)
 
 
 def _loaded(

@@ -30,6 +30,7 @@ class Result(Evidence):
 
     silenced: tuple[Silenced, ...] = ()
     fail_on: Severity = "error"
+    is_diff: bool = False  # so that having no `changes` says something
 
     @property
     def status(self) -> int:
