@@ -46,6 +46,7 @@ STUDY = Effort(0.9, 12_000)  # a search for each of several candidates
 # The turns of the engines
 FIRST_SEARCH = Effort(0.15, 2500)  # in which z3 finds most faults
 ALL_SIZES = Effort(0.25, 5000, grows=True)  # a proof that is not found by then seldom is later
+CLOSING = Effort(1, 3000)  # a proof that z3 has seen is worth putting into steps, past its share
 WIDER = Effort(0.8, 3000, grows=True)  # past the scope: each check that holds pays this in full
 WIDER_IF_HINTED = Effort(0.8, 12_000, grows=True)  # the model's constants point past the scope
 BEFORE_SAMPLES = Effort(0.35)  # z3's part of that, since samples reach larger sizes

@@ -21,6 +21,7 @@ Sizes: TypeAlias = dict[str, Number]
 RowName: TypeAlias = tuple[str, Key]
 
 # Reasons for leaving something out that several checks share
+SAME_OPTIMUM = "the optimum is the reference's"  # the name of a check
 NO_INSTANCE = "no instance was given"
 FEW_SAMPLES = "too few sampled instances had an optimum"
 GENERAL = "the model has general constraints"

@@ -9,7 +9,7 @@ from verifier.analysis.probes import Probe, probes
 from verifier.analysis.types import Types
 from verifier.checks.claims.claims import ClaimQuestion, claims_together, search_claims
 from verifier.checks.claims.possible import check_possible
-from verifier.checks.compare.equivalence import SAME_OPTIMUM, OptimumQuestion
+from verifier.checks.compare.equivalence import OptimumQuestion
 from verifier.checks.diagnosis.differences import difference_on
 from verifier.checks.feasibility.boundedness import unboundedness
 from verifier.checks.feasibility.feasibility import check_feasible, solution_on
@@ -24,7 +24,15 @@ from verifier.engines.question import Question
 from verifier.engines.sampling.sample import Sampler
 from verifier.engines.scope.coverage import Coverage
 from verifier.kernel.admit import own_instance
-from verifier.model.findings import Check, Evidence, Finding, Inconclusive, InputError, Witness
+from verifier.model.findings import (
+    SAME_OPTIMUM,
+    Check,
+    Evidence,
+    Finding,
+    Inconclusive,
+    InputError,
+    Witness,
+)
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES, Declaration, Node
 from verifier.model.values import Data

@@ -8,13 +8,12 @@ from fractions import Fraction
 import pytest
 
 from tests.support.helpers import ROOT, SHARED, errata, errata_json, mathprog, needs_shared
-from verifier.checks.compare.equivalence import SAME_OPTIMUM
 from verifier.checks.feasibility.instance import compare_on, explain
 from verifier.checks.recheck import recheck
 from verifier.effort.budget import Budget
 from verifier.engines.all_sizes.optimum import prove_same_optimum
 from verifier.kernel.ties import sizes_problem
-from verifier.model.findings import Check, Witness
+from verifier.model.findings import SAME_OPTIMUM, Check, Witness
 from verifier.readers.common.json_data import data_from_json
 from verifier.writers.certificates import proof_seal
 from verifier.writers.document import Writer, check_json, model_key, seal

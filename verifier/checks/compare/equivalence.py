@@ -17,7 +17,7 @@ from verifier.engines.outcome import Outcome
 from verifier.engines.portfolio import Portfolio
 from verifier.engines.question import Question, Turn
 from verifier.engines.scope.coverage import Coverage
-from verifier.model.findings import Evidence, Inconclusive, InputError, Witness
+from verifier.model.findings import SAME_OPTIMUM, Evidence, Inconclusive, InputError, Witness
 from verifier.model.likeness import is_plain
 from verifier.model.model import Model
 from verifier.model.proof import Proof
@@ -25,8 +25,6 @@ from verifier.model.values import Data
 from verifier.solvers.instance.optimum import agree, estimates
 from verifier.solvers.smt.script import NeedsValues
 from verifier.solvers.smt.space import Space
-
-SAME_OPTIMUM = "the optimum is the reference's"
 
 
 class OptimumQuestion(Question):

@@ -12,15 +12,13 @@ from verifier.checks.diagnosis.differences import (
 from verifier.checks.diagnosis.rounding import compared_within_tolerance
 from verifier.effort.budget import Budget
 from verifier.model.families import family_of
-from verifier.model.findings import Check, Evidence, Finding
+from verifier.model.findings import SAME_OPTIMUM, Check, Evidence, Finding
 from verifier.model.model import Model
 from verifier.model.wording import abridged
 from verifier.solvers.instance.optimum import certified
 from verifier.solvers.milp.listed import instance_matrix
 from verifier.solvers.milp.matrix import Matrix
 from verifier.solvers.milp.sameness import Problem, are_same, problem_of, unmatched
-
-SAME_OPTIMUM = "the optimum is the reference's"
 
 
 class Pair:

@@ -3,13 +3,11 @@
 from verifier.engines.all_sizes.identity import are_the_same
 from verifier.kernel.certificates import checker
 from verifier.kernel.certificates.steps import Rejected
-from verifier.model.findings import InputError
+from verifier.model.findings import SAME_OPTIMUM, InputError
 from verifier.model.model import Model
 from verifier.model.wording import listed
 from verifier.writers.certificates import proof_seal, stored_model
 from verifier.writers.document import Json, model_key
-
-SAME_OPTIMUM = "the optimum is the reference's"
 
 
 def confirmed(check: Json, texts: Json) -> str | None:

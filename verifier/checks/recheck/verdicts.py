@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from verifier.checks.recheck.certificates import SAME_OPTIMUM, confirmed
+from verifier.checks.recheck.certificates import confirmed
 from verifier.kernel.certificates.steps import Rejected
-from verifier.model.findings import Check, Evidence, Finding, Verdict
+from verifier.model.findings import SAME_OPTIMUM, Check, Evidence, Finding, Verdict
 from verifier.model.wording import counted, listed
 from verifier.writers.document import Json
 

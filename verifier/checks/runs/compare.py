@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from verifier.checks.compare.instances import SAME_OPTIMUM, Pair
+from verifier.checks.compare.instances import Pair
 from verifier.checks.runs.nearness import nearness
 from verifier.checks.runs.other_data import confirmed, on_variant, require_samples, tested
 from verifier.effort import efforts
@@ -12,7 +12,14 @@ from verifier.effort.budget import Budget
 from verifier.effort.efforts import Effort
 from verifier.effort.options import Options
 from verifier.engines.varying.search import Failure, Search, Trial, searching
-from verifier.model.findings import Check, Evidence, Inconclusive, InputError, left_out
+from verifier.model.findings import (
+    SAME_OPTIMUM,
+    Check,
+    Evidence,
+    Inconclusive,
+    InputError,
+    left_out,
+)
 from verifier.model.model import Model
 from verifier.model.wording import abridged
 from verifier.readers.recorded.session import Script

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from verifier.effort import meter
+from verifier.effort import efforts, meter
 from verifier.effort.budget import Budget
 from verifier.engines.all_sizes import arithmetic
 from verifier.engines.all_sizes.simplex import Bound, Conflict, Simplex, ratio
@@ -18,8 +18,6 @@ from verifier.kernel.certificates import terms as t
 from verifier.kernel.certificates.rules import RULES
 from verifier.kernel.certificates.steps import Step, meaning_of_and
 from verifier.kernel.certificates.terms import Formula
-
-_MOST_WORK = 3000
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def closing(facts: Iterable[tuple[Step, Formula]], budget: Budget) -> tuple[Step
 
     It may go past the budget's share of work, so that no proof is lost when a turn ends.
     """
-    solver, last = _Solver(), meter.spent() + _MOST_WORK
+    solver, last = _Solver(), meter.spent() + efforts.CLOSING.most
     for step, formula in facts:
         solver.add(step, formula)
     while meter.spent() < last and budget.seconds_left:
