@@ -55,14 +55,18 @@ def by_origin(
         for name, origin in origins.items():
             groups[origin][side].append(name)
     same: dict[str, str] = {}
+    twins: set[str] = set()  # equal tables, of which nothing shows which is which
     for origin, (own, foreign) in groups.items():
+        if origin.kind == "literal" and origin.path and own != foreign and (own[1:] or foreign[1:]):
+            twins.update(own, foreign)
+            continue
         # Two numbers are too often equal by chance. They become constants, which is always right.
         by_chance = origin.kind == "literal" and not (origin.path or origin.extent)
         own, foreign = ([x for x in a if x not in b] for a, b in ((own, foreign), (foreign, own)))
         if len(own) == len(foreign) and not by_chance:
             same |= zip(foreign, own, strict=True)
     for name in ours.keys() & theirs.keys() - same.keys() - set(same.values()):
-        if _may_be_one(name, model, reference):
+        if name not in twins and _may_be_one(name, model, reference):
             same[name] = name
     for foreign_name, own_name in list(same.items()):
         if is_written(own_name, model) and is_written(foreign_name, reference):

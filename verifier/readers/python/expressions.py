@@ -67,7 +67,7 @@ class Expressions:
         finally:
             r.span = outer
             r.evaluations.pop()
-        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(found, Table):
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(found, Table | Choice):
             found = self.iterated(node, found)
         if r.evaluations:
             r.evaluations[-1].operands[node] = found
@@ -177,6 +177,10 @@ class Expressions:
 
     def iterated(self, node: ast.expr | str, items: Value) -> Value:
         """An iterator may be read once from each variable, and once from where it is stored."""
+        if isinstance(items, Choice):
+            arms = [self.iterated(node, arm) for arm in (items.then, items.otherwise)]
+            is_new = not any(isinstance(x, Lost) for x in (items.then, items.otherwise))
+            return next((x for x in arms if is_new and isinstance(x, Lost)), items)
         if not isinstance(items, Table) or not (pending := items.store.iterator):
             return settled(self.r, items)
         r, home, name = self.r, pending.names, node if isinstance(node, str) else ast.unparse(node)

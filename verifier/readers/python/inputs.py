@@ -18,6 +18,7 @@ from verifier.readers.python import scopes as s
 from verifier.readers.python import terms as t
 from verifier.readers.python.literals import LENGTH, MEMBERS, matches
 from verifier.readers.python.provenance import Kind, Provenance
+from verifier.readers.python.recipes import shortened
 from verifier.readers.python.records import Declared, Place
 from verifier.readers.python.sharing import SharedSets
 from verifier.readers.python.state import Reading
@@ -289,9 +290,12 @@ class Inputs:
         )
         parameter = next(filter(None, map(self.r.symbols.parameters.get, owners)), "")
         extent: Any = "len" if found.is_length else "keys" if found.is_set else ""
+        root = origin.recipe
+        if kind == "literal" and isinstance(origin.literal, tuple):  # the values count
+            root = shortened(repr(list(origin.literal)))
         return Provenance(
             kind,
-            origin.recipe,
+            root,
             (*words, *places),
             extent,
             parameter,
