@@ -59,7 +59,7 @@ def diff_versions(
             after, script = _loaded(new, revisions[1], options)
             work = _plan(before, after, given, names, options)
             result = carry_out(widened(work) if its_script and script else work, options, watcher)
-            if its_script and script and result.status == 0:
+            if its_script and script and result.status in (0, 3):
                 result = _beyond_the_runs(result, its_script, script, options, watcher)
     for revision in filter(None, revisions):
         result = _as_named(result, revision)
@@ -80,7 +80,7 @@ def _loaded(
 def _beyond_the_runs(
     today: Result, old: "Script", new: "Script", options: Options, watcher: Watcher
 ) -> Result:
-    """What has no effect on the scripts' own data may have one on other data.
+    """What shows no effect on the scripts' own data may have one on other data.
 
     The readings cover all data, if the runs bear them out. Otherwise the builders' data is varied.
     """
@@ -90,7 +90,8 @@ def _beyond_the_runs(
 
     read, doubts = by_reading(plan, (new.model, old.model), (new, old), options, watcher)
     if read and read.status in (0, 1):
-        return replace(read, checks=(*today.checks, *read.checks))
+        settled = (check for check in today.checks if not check.is_open)
+        return replace(read, checks=(*settled, *read.checks))
     if obstacle := old.obstacle or new.obstacle:
         work = Work(left_out("other data", obstacle))
     else:
