@@ -113,7 +113,8 @@ def read_model(path: str | Path) -> Model:
 
 
 def only_model(models: Sequence[Model], path: object) -> Model:
-    first, *others = models
+    """What a notebook's Markdown says beside its code restates that, so the code counts."""
+    first, *others = [model for model in models if model.language == PYTHON] or models
     if others:
         names = listed((labels[0] for labels in _labels(models)), "or")
         message = f"{path} has {len(models)} models"

@@ -19,6 +19,7 @@ from verifier.model.wording import did_you_mean, listed
 from verifier.readers.common.code_pages import code_page_notes
 from verifier.readers.common.json_data import atom_from_json, data_from_json, parse_json, place_of
 from verifier.readers.common.text import read_source
+from verifier.readers.python.json_lists import as_instance
 
 _SETTING = re.compile(r"\s*([^\s=\[]+)((?:\[[^\]]*\])*)\s*=(.*)", re.DOTALL)
 
@@ -51,7 +52,7 @@ class Given:
         if self.data is None:
             data = own_data(model)
         elif isinstance(self.data, Mapping):
-            data = completed(model, data_from_json(dict(self.data)))
+            data = completed(model, data_from_json(as_instance(dict(self.data), model)))
             warnings = _unused_data(data, model, None)
         else:
             data, warnings = self.read(source := read_source(Path(self.data)), model)
@@ -79,7 +80,7 @@ def parse_data(source: Source, model: Model) -> Data:
     from verifier.readers.mathprog.tables import add_tables
 
     if Path(source.name).suffix.lower() == ".json" or source.text.lstrip().startswith("{"):
-        data = data_from_json(parse_json(source), source)
+        data = data_from_json(as_instance(parse_json(source), model), source)
         data = add_tables(model, data, overriding=data.keys())
     else:
         data = add_tables(model, read_data_file(source, model))
