@@ -137,4 +137,5 @@ def test_a_claim_without_a_value_hides_no_other():
 def test_models_without_common_data_are_not_equal():
     text = "param a %s; var x >= 0, <= 1; maximize z: a * x;"
     result = compare(mathprog(text % "> 2"), mathprog(text % "< 2"))
-    assert (codes(result), result.checks[0].verdict) == (["vacuous"], "unknown")
+    assert (codes(result, "warning"), result.checks[0].verdict) == (["vacuous"], "unknown")
+    assert codes(result, "note") == ["assumed", "assumed"]  # what each model alone requires
