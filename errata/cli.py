@@ -276,6 +276,12 @@ def audit(
     model: ModelFile,
     data: DataFile = None,
     assume: Assume = None,
+    allows: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A plan that the model must allow.")
+    ] = None,
+    forbids: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A plan that the model must forbid.")
+    ] = None,
     html: PageFile = None,
     *,
     given: Settings,
@@ -288,7 +294,8 @@ def audit(
     """Lint, claims, and the checks that need no reference."""
     with _commands(shown, sizes, run, scripts=scripts, selection=selection) as commands:
         page = Page(html, f"Audit of {model.name}")
-        raise typer.Exit(commands.audit(model, data, given, assume or (), page))
+        plans = allows or (), forbids or ()
+        raise typer.Exit(commands.audit(model, data, given, assume or (), page, *plans))
 
 
 @app.command(cls=ProjectCommand)

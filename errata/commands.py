@@ -113,11 +113,24 @@ class Commands:
         )
 
     def audit(
-        self, path: Path, data: Path | None, settings: Settings, assume: Sequence[str], page: Page
+        self,
+        path: Path,
+        data: Path | None,
+        settings: Settings,
+        assume: Sequence[str],
+        page: Page,
+        allows: Sequence[Path],
+        forbids: Sequence[Path],
     ) -> int:
         self._reserve_page(page)
         result = api.audit(
-            path, _data(data, settings), self.options, assume=assume, watcher=self.terminal
+            path,
+            _data(data, settings),
+            self.options,
+            assume=assume,
+            allows=allows,
+            forbids=forbids,
+            watcher=self.terminal,
         )
         return self._shown(result, page)
 

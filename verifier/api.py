@@ -175,17 +175,24 @@ def audit(
     options: Options = _DEFAULTS,
     *,
     assume: Sequence[str] = (),
+    allows: Sequence[str | PathLike[str]] = (),
+    forbids: Sequence[str | PathLike[str]] = (),
     watcher: Watcher | None = None,
 ) -> Result:
-    """`lint`, the claims, and the checks that need no reference."""
+    """`lint`, the claims, and the checks that need no reference.
+
+    `allows` and `forbids` are files with plans that the instance must have, and must not have.
+    """
     watcher = watcher or Watcher()
 
     def plan(model: ModelLike) -> Work:
         loaded = _one(model, options, assume)
-        if not (_given(data) or has_own_data(loaded)) or not is_well_formed(loaded):
+        has_instance = (_given(data) or has_own_data(loaded)) and is_well_formed(loaded)
+        if not (has_instance or allows or forbids):
             return plans.audit(loaded, None, options)
         loaded, instance, warnings = _with_instance(loaded, data)
-        return warnings + plans.audit(loaded, instance, options)
+        known = plans.known_plans(loaded, instance, allows, forbids, options)
+        return warnings + known + plans.audit(loaded, instance, options)
 
     try:
         return runs.answer(plan, [model], options, watcher)

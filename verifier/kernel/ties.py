@@ -41,6 +41,8 @@ EVIDENCE = {
     "infeasible": Evidence(("conflict",), "with a statement"),
     "unbounded": Evidence(("ray",), "with a statement"),
     "model-changed": Evidence(("claim", "solution", "optimum")),
+    "plan-rejected": Evidence(("conflict",)),
+    "plan-allowed": Evidence(("claim",)),
     "solutions-differ": Evidence(("solution",)),
     "empty-row": Evidence(("conflict",), "never"),
     "self-pair": Evidence(("conflict", "optimum")),

@@ -40,6 +40,8 @@ Code: TypeAlias = Literal[
     "solutions",
     "solutions-differ",
     "model-changed",
+    "plan-rejected",
+    "plan-allowed",
     "scaled-objective",
     "relaxation",
     "optimum-moves",

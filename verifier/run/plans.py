@@ -1,6 +1,9 @@
 """The checks that each command consists of. Nothing here loads a solver."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from verifier.analysis.assumptions import Assumed, assumed_from
@@ -14,6 +17,7 @@ from verifier.model.findings import NO_INSTANCE, Check, Evidence, Finding, findi
 from verifier.model.model import Model
 from verifier.model.nodes import QUANTITIES
 from verifier.model.values import Data
+from verifier.readers.plan_files import read_plan
 from verifier.run import needs, registry
 from verifier.run.job import Job
 from verifier.run.record import Record, function_at
@@ -134,6 +138,20 @@ def audit(model: Model, data: Data | None, options: Options) -> Work:
         work += Work(left_out("whether your data has an optimum", NO_INSTANCE))
     work = sum((check(record, options, assumed.model) for record in registry.AUDIT), work)
     return _assuming(assumed, work) + check(registry.NEEDED, options, model)
+
+
+def known_plans(
+    model: Model,
+    data: Data,
+    allowed: Sequence[str | PathLike[str]],
+    forbidden: Sequence[str | PathLike[str]],
+    options: Options,
+) -> Work:
+    work = Work()
+    for record, paths in ((registry.ALLOWED, allowed), (registry.FORBIDDEN, forbidden)):
+        for path in map(Path, paths):
+            work += check(record, options, model, data, read_plan(path, model, data), path.name)
+    return work
 
 
 def unpaired(model: Model, reference: Model, name: str) -> Work | None:

@@ -88,6 +88,14 @@ INSTANCE = _on_instance(
     SOLVE.name, f"{_FEASIBILITY}.instance.explain", ("infeasible", "unbounded", "rounding"),
     needs=(needs.instance,), each=needs.the_data,
 )
+ALLOWED = Record(
+    "the model allows {3}", f"{_FEASIBILITY}.plans.check_allowed", ("plan-rejected",), "question",
+    found="the model rejects the plan", takes_options=False,
+)
+FORBIDDEN = Record(
+    "the model forbids {3}", f"{_FEASIBILITY}.plans.check_forbidden", ("plan-allowed",), "question",
+    found="the model allows the plan", takes_options=False,
+)
 REPAIR = Record(
     "a repair is found", "verifier.repairs.search.find_repairs", ("no-repair",), "question",
     found="no repair was found",

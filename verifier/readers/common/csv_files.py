@@ -16,6 +16,7 @@ from verifier.model.values import Atom, Number
 from verifier.model.wording import did_you_mean
 
 RECORD_NUMBER = "RECNO"  # a column that every table has
+_DELIMITERS = ",;\t|"
 _TITLE_LINES = 100
 _WITH_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _WITH_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
@@ -106,8 +107,8 @@ class Sheet:
         def fit(cells: list[Cell]) -> tuple[int, int]:
             return len(wanted.intersection(_names(cells, wanted))), len(cells)
 
-        for delimiter in ",;\t|":
-            lines = self._lines(delimiter)
+        for delimiter in _DELIMITERS:
+            lines = _lines(self.source, delimiter)
             for cells in islice(lines, _TITLE_LINES):
                 if wanted.issubset(_names(cells, wanted)) and not cells[0].text.startswith("#"):
                     return delimiter, cells, lines
@@ -117,21 +118,31 @@ class Sheet:
         place = nearest[0] if nearest else Cell("", False, 0, 0)
         raise self.error(f"the table has no column {missing}", place, did_you_mean(missing, names))
 
-    def _lines(self, delimiter: str) -> Iterator[list[Cell]]:
-        """The lines that are not empty."""
-        pattern = re.compile(
-            rf"""[ ]*(?P<quoted>"(?:[^"]|"")*"|'(?:[^'\n]|'')*')[ \r]*(?=[{delimiter}\n]|\Z)"""
-            rf"|[^{delimiter}\n]*"
-        )
-        text, at, cells = self.source.text, 0, []
-        while at <= len(text) and (found := pattern.match(text, at)):
-            if quoted := found["quoted"]:
-                content = quoted[1:-1].replace(quoted[0] * 2, quoted[0])
-            else:
-                content = found[0].strip()
-            cells.append(Cell(content.replace("\u00a0", " "), bool(quoted), *found.span()))
-            at = found.end() + 1
-            if not text.startswith(delimiter, found.end()):
-                if any(cell.text for cell in cells):
-                    yield cells
-                cells = []
+
+def headings_of(source: Source, known: Collection[str]) -> list[str]:
+    """Those of the first line that has one of the `known` ones, which are spelt as given."""
+    for delimiter in _DELIMITERS:
+        for cells in islice(_lines(source, delimiter), _TITLE_LINES):
+            if any(name in known for name in _names(cells, known)):
+                return [name for name in _names(cells, known) if name]
+    return []
+
+
+def _lines(source: Source, delimiter: str) -> Iterator[list[Cell]]:
+    """The lines that are not empty."""
+    pattern = re.compile(
+        rf"""[ ]*(?P<quoted>"(?:[^"]|"")*"|'(?:[^'\n]|'')*')[ \r]*(?=[{delimiter}\n]|\Z)"""
+        rf"|[^{delimiter}\n]*"
+    )
+    text, at, cells = source.text, 0, []
+    while at <= len(text) and (found := pattern.match(text, at)):
+        if quoted := found["quoted"]:
+            content = quoted[1:-1].replace(quoted[0] * 2, quoted[0])
+        else:
+            content = found[0].strip()
+        cells.append(Cell(content.replace("\u00a0", " "), bool(quoted), *found.span()))
+        at = found.end() + 1
+        if not text.startswith(delimiter, found.end()):
+            if any(cell.text for cell in cells):
+                yield cells
+            cells = []
