@@ -29,7 +29,8 @@ def read_plan(path: str | Path, model: Model, data: Data) -> Data:
     for name, key, value, span in (_of_json if is_json else _of_table)(source, families):
         shown = label(name, key)
         if not (variable := variables.get(_spelling(name, key))):
-            hint = "" if name in families else did_you_mean(name, families)
+            in_table = "" if is_json else "each column that has no values is taken for a subscript"
+            hint = in_table if name in families else did_you_mean(name, families)
             raise refusal("data", f"the instance has no variable {shown}", span, hint)
         if not is_number(value) or value in (INFINITY, -INFINITY):
             raise refusal("data", f"{shown} needs a number, not {show(value)}", span)
