@@ -44,6 +44,7 @@ REFUSED = [
     ("gurobipy", "e = 2 * EMPTY\nf = e\nf += x[1]\nADD(e + x[2] <= 3)"),
     ("gurobipy", "any(ADD(x[i] <= 1) for i in x)"),
     ("gurobipy", "def g():\n    for i in x: yield ADD(x[i] <= 1)\nfor _ in g(): break"),
+    ("gurobipy", "e = x[0] + 1\nf = e if n > 1 else x[2]\ne += x[1]\nADD(f <= 3)"),
     ("gurobipy", "e = x[0] + 1\nm._e = e\ne += x[1]\nADD(m._e <= 3)"),
     ("gurobipy", "class A: e = EMPTY\nA().e += x[1]\nADD(A.e <= 2)"),
     ("gurobipy", "import numpy as np\na = np.array([1, 2])\na[1:][0] = 7\nADD(x[1] <= a[1])"),

@@ -39,6 +39,12 @@ class Identity:
     holders: int = 0  # the variables, containers and rows that have been given it
     changed: bool = False
     mutable: bool | None = None  # None where the form of the expression tells
+    choices: tuple["Identity", ...] = ()  # the objects of which a condition has picked this one
+
+    def hold(self, holders: int) -> None:
+        self.holders += holders
+        for choice in self.choices if holders > 0 else ():
+            choice.holders += holders
 
 
 @dataclass(frozen=True)
@@ -362,7 +368,9 @@ def merged(condition: Expr, then: Value, otherwise: Value) -> Value:
 
 def either_identity(*values: Value) -> Identity:
     own = [x.identity for x in values if isinstance(x, Term) and not is_immutable(x)]
-    return Identity(max((x.holders for x in own), default=1), mutable=bool(own))
+    choices = dict.fromkeys(each for x in own for each in (x, *x.choices))
+    holders = max((x.holders for x in own), default=1)
+    return Identity(holders, mutable=bool(own), choices=tuple(choices))
 
 
 def is_immutable(value: Term) -> bool:
@@ -374,7 +382,7 @@ def is_immutable(value: Term) -> bool:
 def hold(value: Value, holders: int = 1) -> Value:
     match value:
         case Term() | Domain():
-            value.identity.holders += holders
+            value.identity.hold(holders)
         case Group(parts) | Truth(_, parts):
             for part in parts:
                 hold(part, holders)
