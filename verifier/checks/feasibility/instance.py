@@ -1,7 +1,9 @@
 """One instance: its result, and why it has no optimum."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from verifier.checks.diagnosis.conflicts import Conflict, conflict_finding, find_conflict
 from verifier.checks.diagnosis.differences import (
@@ -33,10 +35,21 @@ HAS_OPTIMUM = "the instance has an optimum"
 _INFEASIBLE = "the instance is infeasible"
 
 
-def solve(model: Model, data: Data, budget: Budget) -> Evidence:
+def solve(
+    model: Model, data: Data, budget: Budget, bound: Callable[[], float | None] = lambda: None
+) -> Evidence:
+    """With the `bound` of the relaxation, any solution shows that there is an optimum."""
+
     def result(solved: Solved, *findings: Finding) -> Evidence:
         verdict: Verdict = "holds" if solved.final else "unknown"
         check = Check(SOLVED, verdict, {}, budget.elapsed, detail=_grounds(solved))
+        has_solution = solved.status == "feasible" and solved.exact and not solved.doubt
+        if has_solution and (best := bound()) is not None:
+            detail = (
+                f"a solution of {readable(solved.objective or 0)} passed the exact replay, and the "
+                f"relaxation allows none past {best:.7g}; the optimum was not proved in time"
+            )
+            check = Check(HAS_OPTIMUM, "holds", {}, budget.elapsed, detail=detail)
         return Evidence(findings, (check,), solved=solved)
 
     given = solve_as_given(model, data, budget, lambda solved: budget.report(result(solved)))
@@ -76,22 +89,15 @@ def explain(model: Model, data: Data, budget: Budget) -> Evidence:
     """Solve, and give the minimal conflict of an infeasible instance or the ray of an unbounded
     one. Of a hard instance it is enough to know that it has an optimum.
     """
-    result = solve(model, data, budget.part(efforts.HALF))
+    # The bound is taken at the first solution, since the search for better ones can use all time.
+    bound = cache(lambda: _bound(model, data, budget))
+    result = solve(model, data, budget.part(efforts.HALF, reporting=True), bound)
     solved = result.solved or Solved("unknown")
     if solved.ray:  # which was replayed when it was found
         witness = Witness("ray", model, data, solved.solution, ray=solved.ray)
         return result + Evidence((ray_finding(witness, "error"),))
     if solved.status == "infeasible":
         return _with_cause(result, model, data, budget)
-    if solved.status == "feasible" and solved.exact and not solved.doubt:
-        if (bound := _bound(model, data, budget)) is not None:
-            detail = (
-                f"a solution of {readable(solved.objective or 0)} passed the exact replay, and the "
-                f"relaxation allows none past {bound:.7g}; the optimum was not proved in time"
-            )
-            return replace(
-                result, checks=(Check(HAS_OPTIMUM, "holds", {}, budget.elapsed, detail=detail),)
-            )
     if solved.status == "unknown":  # a solver that is too slow for all rows can confirm a few
         with suppress(Inconclusive):
             found = find_conflict(model, data, budget.part(efforts.HALF))
