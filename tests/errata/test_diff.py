@@ -2,12 +2,17 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
 
 from errata.testing import assert_same_model
 from tests.support.helpers import errata, errata_json, needs
+from verifier.model.changes import FamilyChange
+from verifier.model.findings import Check
+from verifier.run import diff as versions
+from verifier.run.result import Result
 
 PLAN = """import json, mip
 from rules import most
@@ -153,3 +158,14 @@ def test_a_change_with_no_effect_today_is_tried_on_other_data(tmp_path, big, eff
     status, document = errata_json("diff", old, new, "--run")
     assert {change["name"]: change["effect"] for change in document["changes"]} == effects
     assert status == len(effects)
+
+
+def test_a_reading_does_not_settle_an_instance_that_was_left_open(monkeypatch):
+    def result(verdict, effect):
+        change = FamilyChange("link", "changed", "rows", None, effect=effect)
+        return Result(checks=(Check("no effect", verdict, asked=True),), changes=(change,))
+
+    monkeypatch.setattr(versions, "by_reading", lambda *_: (result("holds", "none"), []))
+    script = SimpleNamespace(model=None)
+    both = versions._beyond_the_runs(result("unknown", "unknown"), script, script, None, None)
+    assert (both.status, [change.effect for change in both.changes]) == (3, ["unknown"])

@@ -90,8 +90,9 @@ def _beyond_the_runs(
 
     read, doubts = by_reading(plan, (new.model, old.model), (new, old), options, watcher)
     if read and read.status in (0, 1):
-        settled = (check for check in today.checks if not check.is_open)
-        return replace(read, checks=(*settled, *read.checks))
+        # No effect on small data says nothing of an instance that was left open.
+        changes = read.changes if read.errors or today.ok else today.changes
+        return replace(read, checks=(*today.checks, *read.checks), changes=changes)
     if obstacle := old.obstacle or new.obstacle:
         work = Work(left_out("other data", obstacle))
     else:
