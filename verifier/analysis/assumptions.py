@@ -151,7 +151,7 @@ def _candidate_checks(model: Model, data: Data) -> Iterator[n.Declaration]:
                 yield _consecutive(name, min(table[()]), model)
                 continue
             for member in sorted(uses.named.get(name, ()), key=str):
-                named = n.Sym(member) if isinstance(member, str) else n.Num(member)
+                named = n.atom_node(member)
                 yield _check((), n.Compare("in", named, n.Ref(name)))
         elif declaration.is_set and () in table and len(table[()]) >= _PATTERN_FROM:
             if len(ends := kinds.of_set(n.Ref(name))) == 2 and ends[0] == ends[1]:

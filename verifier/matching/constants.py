@@ -72,7 +72,7 @@ def _literal(value: Value) -> n.Expr:
         return n.SetLiteral(tuple(map(_literal, value)))
     if isinstance(value, tuple):
         return _member(list(map(_literal, value)))
-    return n.Sym(value) if isinstance(value, str) else n.Num(value)
+    return n.atom_node(value)
 
 
 def unpinned(model: Model, names: Collection[str]) -> Model:

@@ -32,6 +32,10 @@ class Sym(Expr):
     text: str
 
 
+def atom_node(value: Number | str) -> Expr:
+    return Sym(value) if isinstance(value, str) else Num(value)
+
+
 @dataclass(frozen=True, slots=True)
 class Ref(Expr):
     """An index, or a declared name with its subscripts."""

@@ -108,10 +108,6 @@ def is_nothing(model: Model) -> bool:
     return all(any(f.code == "no-decision" for f in d.faults) for d in model.declarations)
 
 
-def read_model(path: str | Path) -> Model:
-    return only_model(read_models(path), path)
-
-
 def only_model(models: Sequence[Model], path: object) -> Model:
     """What a notebook's Markdown says beside its code restates that, so the code counts."""
     first, *others = [model for model in models if model.language == PYTHON] or models

@@ -70,7 +70,7 @@ def _only_row(statement: n.Declaration, key: Key) -> n.Declaration:
     """One row of the statement, as a constraint."""
     binders, names = statement.binders, [name for b in statement.binders for name in b.names]
     if binders and len(names) == len(key):
-        values = (n.Sym(part) if isinstance(part, str) else n.Num(part) for part in key)
+        values = (n.atom_node(part) for part in key)
         tests: list[n.Expr] = [
             n.Compare("=", n.Ref(name), value) for name, value in zip(names, values, strict=True)
         ]

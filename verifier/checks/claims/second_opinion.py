@@ -81,7 +81,7 @@ def _cases(formula: n.Expr, wanted: bool, env: Env, evaluator: Evaluator) -> lis
             parts = [_cases(body, wanted, each, evaluator) for each in inner]
             return _combined(parts, (op == "forall") == wanted)
         case n.Compare(op) if op in n.ORDERINGS:
-            values = {k: n.Sym(v) if isinstance(v, str) else n.Num(v) for k, v in env.items()}
+            values = {k: n.atom_node(v) for k, v in env.items()}
             row, op = substituted(formula, values), op if wanted else n.OPPOSITE[op]
             return [[replace(row, op=each)] for each in (("<", ">") if op == "!=" else (op,))]
     raise _TooManyCases

@@ -15,9 +15,20 @@ from verifier.engines.bounded.solutions import claim_witness
 from verifier.kernel.replay import replay
 from verifier.model.findings import Check, Evidence, Finding, Inconclusive, RowName, Solved, Witness
 from verifier.model.model import Model
-from verifier.model.nodes import ZERO, Add, Call, Compare, Declaration, Expr, Neg, Num, Ref, Sym
-from verifier.model.values import Atom, Data, label, show
+from verifier.model.nodes import (
+    ZERO,
+    Add,
+    Call,
+    Compare,
+    Declaration,
+    Expr,
+    Neg,
+    Ref,
+    atom_node,
+)
+from verifier.model.values import Data, label, show
 from verifier.model.wording import abridged
+from verifier.readers.lp_mps.program import number
 from verifier.solvers.instance.optimum import certified
 from verifier.solvers.milp.ground import ground
 
@@ -49,12 +60,6 @@ def _solved(bound: Model, data: Data, budget: Budget) -> Solved:
     return certified(bound, data, budget.part(efforts.HALF))
 
 
-def _atom(value: Atom) -> Expr:
-    if isinstance(value, str):
-        return Sym(value)
-    return Num(value) if value >= 0 else Neg(Num(-value))
-
-
 class _Demand(NamedTuple):
     """One value of the plan, with the name of the row that demands it."""
 
@@ -67,8 +72,8 @@ class _Demand(NamedTuple):
 def _demands(plan: Data) -> Iterator[_Demand]:
     entries = ((name, key, value) for name, table in plan.items() for key, value in table.items())
     for count, (name, key, value) in enumerate(entries, 1):
-        text, ref = f"{label(name, key)} = {show(value)}", Ref(name, tuple(map(_atom, key)))
-        yield _Demand(f"value_{count}_of_the_plan", text, ref, _atom(value))
+        text, ref = f"{label(name, key)} = {show(value)}", Ref(name, tuple(map(atom_node, key)))
+        yield _Demand(f"value_{count}_of_the_plan", text, ref, number(value))
 
 
 def _bound_to(model: Model, plan: Data) -> Model:
@@ -82,7 +87,7 @@ def _bound_to(model: Model, plan: Data) -> Model:
 def _conflict(model: Model, bound: Model, data: Data, plan: Data, budget: Budget) -> Witness:
     """No row at all if the plan leaves a variable's domain, and one row wherever one will do."""
     demands = [(each.row, ()) for each in _demands(plan)]
-    for rows in ([], _broken_alone(model, data, plan)[:1]):
+    for rows in ([], *([row] for row in _broken_alone(model, data, plan)[:1])):
         with suppress(Inconclusive):
             return find_conflict(bound, data, budget.part(efforts.SIDE), {*demands, *rows}).witness
     return find_conflict(bound, data, budget).witness

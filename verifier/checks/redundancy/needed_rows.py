@@ -21,7 +21,16 @@ from verifier.model.domains import domain_of
 from verifier.model.families import MemberSpan
 from verifier.model.findings import Check, Evidence, Finding, Inconclusive, InputError, left_out
 from verifier.model.model import Model
-from verifier.model.nodes import OBJECTIVES, Add, Between, Compare, Declaration, Expr, Num, Sym
+from verifier.model.nodes import (
+    OBJECTIVES,
+    Add,
+    Between,
+    Compare,
+    Declaration,
+    Expr,
+    Num,
+    atom_node,
+)
 from verifier.model.rewrite import substituted
 from verifier.model.values import Data
 from verifier.model.walk import walk
@@ -91,7 +100,7 @@ def _breaches(model: Model, data: Data, constraint: Declaration) -> Iterator[Exp
     for at in dict.fromkeys((len(envs) // 2, len(envs) - 1, 0)) if envs else ():
         if not all(isinstance(value, str | int | Fraction) for value in envs[at].values()):
             continue
-        members = {k: Sym(v) if isinstance(v, str) else Num(v) for k, v in envs[at].items()}
+        members = {k: atom_node(v) for k, v in envs[at].items()}
         match substituted(constraint.formula, members):
             case Compare(op, left, right):
                 sides = [(op, left, right)]
